@@ -170,8 +170,9 @@ def readers(chance):
 def fuzz(name, seconds, chance):
     seeds, check = readers(chance)[name]
     seeds = [seed.encode() if isinstance(seed, str) else seed for seed in seeds]
-    failures, cases, deadline = set(), 0, time.process_time() + seconds
-    while (began := time.process_time()) < deadline:
+    failures, cases, first, deadline = set(), 0, time.process_time(), time.monotonic() + seconds
+    while time.monotonic() < deadline:
+        began = time.process_time()
         good = chance.choice(seeds)
         damaged = damage(good, chance)
         cases += 1
@@ -185,14 +186,15 @@ def fuzz(name, seconds, chance):
             if (kind := (type(error), frame.name, frame.lineno)) not in failures:
                 failures.add(kind)
                 print(f"  {error!r:.200} in {frame.name}, line {frame.lineno}, on {damaged!r:.600}", flush=True)
-    print(f"{name}: {cases:,} cases, {len(failures)} kinds of failure", flush=True)
+    spent = f"{seconds:.0f} s, {time.process_time() - first:.0f} s of CPU"
+    print(f"{name}: {cases:,} cases in {spent}, {len(failures)} kinds of failure", flush=True)
     return len(failures)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("readers", nargs="*", default=list(readers(random)))
-    parser.add_argument("--seconds", type=float, default=60, help="of CPU, for each reader")
+    parser.add_argument("--seconds", type=float, default=60, help="for each reader")
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     warnings.simplefilter("error")
