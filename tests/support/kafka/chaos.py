@@ -6,14 +6,14 @@ python -m tests.support.kafka.chaos --faults 300 --brokers 3
 
 import argparse
 import json
+import math
 import random
 import shutil
 import signal
-import sys
 import tempfile
-import threading
 import time
 from collections import Counter, defaultdict
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -30,22 +30,24 @@ from tests.support.kafka.trio import Trio
 SETTINGS = {"window": "7d", "combine": "sum", **ONE_FAMILY, "snapshot_wait": 20, "checkpoint_every": 2}
 LED_TOPICS = "metrics", "points", "changelog", "snapshots", "anomalies"
 FLEET, KEYS, STEPS, LIVE_STEPS, POINTS_A_STEP = "sums", 40, 168, 12, 3
+# However many faults there are, about so many points are on their way during each.
+POINTS_A_FAULT = 50
 
 
-def fleet_of_sums(seed):
+def fleet_of_sums(seed, scale=1):
     """Whole numbers, so that a sum is exact in any order, and one point lost or doubled changes the snapshot's id."""
     windows = seasonal_fleet(KEYS, STEPS, seed=seed)
     broken = windows.keys[:: KEYS // 4]
     for hours, key in enumerate(broken, 5):
         windows = plant(windows, key, "outage", windows.end - hours * 3600)
-    return replace(windows, values=np.ceil(windows.values * 10) + POINTS_A_STEP), set(broken)
+    return replace(windows, values=(np.ceil(windows.values * 10) + POINTS_A_STEP) * scale), set(broken)
 
 
-def split_into_points(windows, column, rng):
+def split_into_points(windows, column, rng, parts=POINTS_A_STEP):
     points = []
     for key, total in zip(windows.keys, windows.values[:, column].tolist(), strict=True):
-        cuts = [0, *sorted(rng.sample(range(1, int(total)), POINTS_A_STEP - 1)), total]
-        for part in range(POINTS_A_STEP):
+        cuts = [0, *sorted(rng.sample(range(1, int(total)), parts - 1)), total]
+        for part in range(parts):
             at = windows.start + column * windows.step + part
             points.append({"metric": FLEET, "key": key, "ts": at, "value": cuts[part + 1] - cuts[part]})
     return points
@@ -63,8 +65,10 @@ class Chaos:
 
     def supervise(self):
         for name, services in self.running.items():
-            self.unasked_exits[name] += sum(not service.running for service in services)
-            services[:] = [service for service in services if service.running]
+            for service in [service for service in services if not service.running]:
+                print(f"{service.log.name} ended unasked:", *service.log.read_text().splitlines()[-1:], flush=True)
+                self.unasked_exits[name] += 1
+                services.remove(service)
             while len(services) > self.wanted[name]:
                 assert self._take(name).stop() == 0
             while len(services) < self.wanted[name]:
@@ -144,7 +148,8 @@ def survive(chaos, faults, seed=0, patience=240):
     """Send the fleet while the faults strike. At rest the stream must equal the file, and each incident have one id."""
     stream, rng = chaos.stream, random.Random(seed)
     stream.settings |= SETTINGS
-    windows, broken = fleet_of_sums(seed)
+    scale = math.ceil(len(faults) * POINTS_A_FAULT / (LIVE_STEPS * KEYS * POINTS_A_STEP))
+    windows, broken = fleet_of_sums(seed, scale)
     expected = records("rank", write_wide(windows, stream.folder / f"{FLEET}.csv"), **SETTINGS)
     assert broken <= {record["key"] for record in expected if record["anomalous"]}
 
@@ -152,23 +157,26 @@ def survive(chaos, faults, seed=0, patience=240):
     history = [point for column in range(STEPS - LIVE_STEPS) for point in split_into_points(windows, column, rng)]
     late = history[: 4 * KEYS * POINTS_A_STEP]
     rng.shuffle(late)
-    load = [point for column in range(STEPS - LIVE_STEPS, STEPS) for point in split_into_points(windows, column, rng)]
+    live = range(STEPS - LIVE_STEPS, STEPS)
+    load = [point for column in live for point in split_into_points(windows, column, rng, scale * POINTS_A_STEP)]
     for point in late:
         load.insert(rng.randrange(len(load)), point)
     stream.gaws("topics", "create")
     chaos.until_ready()
     stream.send(history[len(late) :])
 
-    for fault, share in zip(faults, np.array_split(np.array(load), len(faults)), strict=True):
+    shares, began = np.array_split(np.array(load), len(faults)), time.monotonic()
+    for number, (fault, share) in enumerate(zip(faults, shares, strict=True), 1):
         chaos.until_ready()
+        print(f"{time.monotonic() - began:5.0f} s  fault {number} of {len(faults)}: {fault}", flush=True)
         seconds = rng.uniform(1, 3)
         # An election takes some seconds, and points should flow all through it.
         lasting = seconds + (8 if fault.startswith("kill leader") else 1)
-        sending = threading.Thread(target=_trickle, args=[stream, share.tolist(), lasting])
-        sending.start()
-        time.sleep(seconds)
-        chaos.harm(fault)
-        sending.join()
+        with ThreadPoolExecutor(1) as thread:
+            sending = thread.submit(_trickle, stream, share.tolist(), lasting)
+            time.sleep(seconds)
+            chaos.harm(fault)
+            sending.result()
 
     def at_rest():
         chaos.supervise()
@@ -204,16 +212,18 @@ def main():
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--brokers", type=int, choices=[1, 3], default=1)
     options = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder, (Trio if options.brokers == 3 else Broker)(Path(folder)) as broker:
-        stream = Stream(broker.address, Path(folder))
+    folder = Path(tempfile.mkdtemp(prefix="gaws-chaos-"))
+    print(f"The logs and data are in {folder}, and stay there if the run fails.", flush=True)
+    with (Trio if options.brokers == 3 else Broker)(folder) as broker:
+        stream = Stream(broker.address, folder)
         chaos = Chaos(stream, broker, options.seed)
         faults = chaos.random_faults(options.faults)
         try:
             survive(chaos, faults, options.seed)
         finally:
-            # Each service's last lines, for a run that fails.
-            with redirect_stdout(sys.stderr):
+            with redirect_stdout(None):
                 stream.close()
+    shutil.rmtree(folder)
     print("survived:", json.dumps(Counter(faults)), "\nexits that were not asked for:", json.dumps(chaos.unasked_exits))
 
 
