@@ -42,6 +42,8 @@ def validate(values: Mapping[str, Any], *, for_file: bool = False) -> Settings:
         return Settings.model_validate(values, context={"for_file": for_file})
     except ValidationError as error:
         raise InputError(describe(error, Settings)) from None
+    except RecursionError:
+        raise InputError("a setting's value is nested too deeply") from None
 
 
 def _read_file(path: Path) -> dict[str, Any]:
@@ -55,6 +57,8 @@ def _read_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path}, line {line}: not valid YAML: {error.problem}") from None
     except yaml.YAMLError:
         raise InputError(f"{path} is not YAML text in UTF-8 or UTF-16") from None
+    except RecursionError:
+        raise InputError(f"{path} is nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path} holds a date or a number that cannot be: {error}") from None
     if not isinstance(values, dict | None):
@@ -74,3 +78,5 @@ def _read_environment() -> dict[str, Any]:
         return {name: value for name, value in EnvSettingsSource(_Environment)().items() if name not in links}
     except SettingsError as error:
         raise InputError(f"{error}: a list or a map in a variable is written as JSON") from None
+    except RecursionError:
+        raise InputError(f"the JSON in a {PREFIX} variable is nested too deeply") from None

@@ -3,6 +3,7 @@
 A value is `GAWS`, one byte for the version of its format, and MessagePack in one Zstandard frame with its checksum.
 """
 
+import re
 from functools import cache
 from hashlib import blake2b
 from typing import Any, ClassVar, TypeVar
@@ -15,6 +16,8 @@ from gaws_stream.errors import GawsError
 
 _MAGIC = b"GAWS"
 _NUMERIC_KINDS = "biuf"
+# numpy's own parser of type names fails in ways of its own.
+_NUMERIC_TYPE = re.compile(rf"[<>|][{_NUMERIC_KINDS}][0-9]{{1,2}}")
 # Half of Kafka's default limit on a message, which leaves room for keys and headers.
 MAX_MESSAGE_BYTES = 512 * 1024
 
@@ -55,7 +58,7 @@ def unpack(data: bytes, kind: type[P]) -> P:
         )
     try:
         return _decoder(kind).decode(_decompress(data[len(_MAGIC) + 1 :]))
-    except (zstandard.ZstdError, UnicodeDecodeError, msgspec.DecodeError) as error:
+    except (zstandard.ZstdError, UnicodeDecodeError, RecursionError, msgspec.DecodeError) as error:
         raise DamagedError(f"a {kind.__name__} is damaged: {error}") from None
 
 
@@ -87,7 +90,7 @@ def _encode_numpy(value: object) -> object:
 
 def _decode_numpy(_kind: type, encoded: Any) -> object:
     name, shape, content = encoded
-    if not isinstance(name, str) or np.dtype(name).kind not in _NUMERIC_KINDS:
+    if not isinstance(name, str) or not _NUMERIC_TYPE.fullmatch(name):
         raise ValueError(f"an array of {name!r} is not plain data")
     return np.frombuffer(content, dtype=name).reshape(shape)
 

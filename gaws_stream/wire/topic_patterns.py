@@ -30,7 +30,7 @@ def compiled(wanted: str) -> re.Pattern[str]:
         return re.compile(rf"^{re.escape(wanted)}\Z")
     try:
         return re.compile(_POSIX_CLASS.sub(lambda found: _POSIX[found[1]], wanted))
-    except (re.error, OverflowError) as error:
+    except (re.error, OverflowError, RecursionError) as error:
         raise InputError(f"the topic pattern {wanted!r} is not a regular expression: {error}") from None
 
 

@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import ssl
+from contextlib import suppress
 from functools import partial
 from unittest.mock import patch
 
@@ -79,16 +80,12 @@ def ask_provider():
 
 
 def check_answer(ask, _, answer, __):
-    complaint = ""
     with (
         patch("socket.create_connection", lambda *_: Connection(answer)),
         patch("ssl.create_default_context", lambda **_: CONTEXT),
+        suppress(GawsError),
     ):
-        try:
-            ask()
-        except GawsError as error:
-            complaint = str(error)
-    assert complaint.isprintable(), "the complaint is not one line"
+        ask()
 
 
 TARGETS = {

@@ -11,6 +11,8 @@ from tests.offline.tables.test_workbook import SHEET, edited
 from tests.support.mutations import SPLINTERS, mutate
 
 VALUES = [None, True, 0, -1, 10**400, 1e308, float("nan"), "", "x", "1", "\ud800", [], {}, [[]], [None], {"": {}}]
+# Too deep for a parser that recurses, in JSON or YAML and in MessagePack.
+NESTS = [b"[" * 3000, b',"x":' + b"[" * 3000, b"\x91" * 3000]
 
 
 def damage(data, chance):
@@ -28,7 +30,7 @@ def damage(data, chance):
     def splinter():
         start = chance.randrange(len(data))
         return chance.choice(
-            [chance.choice(SPLINTERS), chance.randbytes(1), data[start : start + chance.randrange(40)]]
+            [chance.choice(SPLINTERS + NESTS), chance.randbytes(1), data[start : start + chance.randrange(40)]]
         )
 
     lengths = (0, 1, 1, 2, 8, 40, len(data))

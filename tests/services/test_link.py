@@ -163,11 +163,13 @@ def test_the_answers_of_providers(tmp_path):
         for answer in (grant | {"expires_in": "1000"}, {"access_token": grant["access_token"]}):
             server.grant = answer.copy
             assert fetch().expires_at == pytest.approx(expiry, abs=120)
-        server.grant = {"access_token": "opaque"}.copy
-        assert fetch().expires_at == pytest.approx(expiry - 700, abs=120)
-        server.grant = {"issuer": "a page of another kind"}.copy
-        with pytest.raises(GawsError, match="gave no access_token"):
-            fetch()
+        for stated, life in ((None, 300), (-1, 300), ("nan", 300), (1e308, 30 * 86_400)):
+            server.grant = {"access_token": "opaque", "expires_in": stated}.copy
+            assert fetch().expires_at == pytest.approx(expiry - 1000 + life, abs=120)
+        for answer in ({"issuer": "a page of another kind"}, {"access_token": ""}):
+            server.grant = answer.copy
+            with pytest.raises(GawsError, match="gave no access_token"):
+                fetch()
     with pytest.raises(GawsError, match="cannot get a token"):
         fetch()
 

@@ -53,6 +53,9 @@ def test_a_fleet_takes_the_shared_settings_that_it_does_not_set(tmp_path):
         ("input_topics: ^gaws.*", "own topic gaws.rejected"),
         ("- a list", "name: value"),
         ("a: [", "line 1: not valid YAML"),
+        pytest.param("- " * 2000, "nested too deeply", id="deep YAML"),
+        pytest.param(f"counters: '{'[' * 100_000}'", "nested too deeply", id="deep JSON"),
+        pytest.param(f"input_topics: ^{'(' * 2000}", "not a regular expression", id="deep pattern"),
         ("1: 2", "setting 1"),
         ("mutes: [{start: 2026-02-30}]", "a date or a number that cannot be: day"),
     ],
@@ -79,6 +82,12 @@ def test_a_misspelt_variable_stops_the_start_but_those_of_kubernetes_do_not(monk
     assert load_settings().http_port is None
     monkeypatch.setenv("GAWS_WINDWO", "1d")
     with pytest.raises(InputError, match="did you mean GAWS_WINDOW"):
+        load_settings()
+
+
+def test_a_variable_that_is_nested_too_deeply_is_refused(monkeypatch):
+    monkeypatch.setenv("GAWS_FLEETS", "[" * 100_000)
+    with pytest.raises(InputError, match="nested too deeply"):
         load_settings()
 
 

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import zstandard
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -63,6 +64,11 @@ def test_a_flipped_bit_or_a_cut_is_refused_or_changes_nothing(data):
     assert pack(read) == pack(sample)
 
 
+def test_a_value_that_is_nested_too_deep_is_damaged():
+    with pytest.raises(DamagedError):
+        unpack(b"GAWS\1" + zstandard.compress(b"\x81\xa1x" + b"\x91" * 100_000), Pin)
+
+
 def test_a_later_format_is_named_as_such():
     later = bytearray(pack(Pin("m")))
     later[4] += 1
@@ -70,7 +76,7 @@ def test_a_later_format_is_named_as_such():
         unpack(bytes(later), Pin)
 
 
-@pytest.mark.parametrize("array", [("|O", [1], b"\0" * 8), ("<f8", [3], b"\0"), ("no such type", [0], b""), 7])
+@pytest.mark.parametrize("array", [("|O", [1], b"\0" * 8), ("<f8", [3], b"\0"), ("no such type", [0], b""), ("<,8", [0], b""), 7])
 def test_only_arrays_of_numbers_are_decoded(array):
     class Forged(Packed, frozen=True):
         step: int = 1

@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from http.client import HTTPException
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 from urllib.error import HTTPError
 from urllib.parse import quote_plus, urlencode
 
@@ -26,6 +26,8 @@ _TIMEOUT = 8.0
 _MOST_BYTES = 256 * 1024
 # For a token that does not say when it expires.
 _ASSUMED_SECONDS = 300.0
+# Some providers write an absurd number for a token that never expires, which the clients cannot take.
+_LONGEST_SECONDS = 30 * 86_400.0
 
 log = structlog.get_logger()
 
@@ -64,7 +66,7 @@ class Tokens:
 
 
 class _Grant(msgspec.Struct):
-    access_token: str
+    access_token: Annotated[str, msgspec.Meta(min_length=1)]
     expires_in: float | None = None
 
 
@@ -86,11 +88,10 @@ class ClientCredentials:
             raise GawsError(f"{self.url} refused to give a token: {error.code} {_reason(error)}") from None
         except (OSError, HTTPException) as error:
             raise GawsError(f"cannot get a token from {self.url}: {getattr(error, 'reason', error)}") from None
-        except (msgspec.DecodeError, UnicodeDecodeError):
+        except (ValueError, RecursionError):
             raise GawsError(f"{self.url} gave no access_token; is it the provider's token endpoint?") from None
-        if grant.expires_in:
-            return Token(grant.access_token, asked_at + grant.expires_in)
-        return Token(grant.access_token, _expiry_in(grant.access_token) or asked_at + _ASSUMED_SECONDS)
+        life = grant.expires_in or (_expiry_in(grant.access_token) or asked_at) - asked_at
+        return Token(grant.access_token, asked_at + (min(life, _LONGEST_SECONDS) if life > 0 else _ASSUMED_SECONDS))
 
     def _ask(self) -> bytes:
         form = {"grant_type": "client_credentials"} | ({"scope": self.scope} if self.scope else {})
@@ -139,14 +140,14 @@ def _shared(fetch: Callable[[], Token]) -> Tokens:
 
 def _reason(refusal: HTTPError) -> str:
     """The provider's code for it. Its description may quote what was sent."""
-    with suppress(ValueError, KeyError, TypeError, OSError, HTTPException, msgspec.DecodeError):
+    with suppress(ValueError, KeyError, TypeError, OSError, HTTPException, RecursionError):
         return f"{msgspec.json.decode(refusal.read(_MOST_BYTES))['error']!s:.80}"
     return str(refusal.reason)
 
 
 def _expiry_in(token: str) -> float | None:
     """Of a JSON Web Token."""
-    with suppress(ValueError, LookupError, TypeError, msgspec.DecodeError):
+    with suppress(ValueError, LookupError, TypeError, OverflowError, RecursionError):
         claims: Any = msgspec.json.decode(base64.urlsafe_b64decode(token.split(".")[1] + "=="))
         return float(claims["exp"])
     return None

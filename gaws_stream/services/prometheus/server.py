@@ -103,7 +103,7 @@ class Server:
             return msgspec.convert(labels, dict[str, str])
         except UnavailableError:
             raise
-        except (GawsError, LookupError, TypeError, ValueError, yaml.YAMLError):
+        except (GawsError, LookupError, TypeError, ValueError, RecursionError, yaml.YAMLError):
             return {}
 
     def take_warnings(self) -> list[str]:

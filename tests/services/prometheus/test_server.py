@@ -82,7 +82,8 @@ def test_a_failure_says_whether_to_wait_to_ask_for_less_or_to_give_up(stub, monk
 
 def test_external_labels_are_none_where_they_are_not_shown_but_are_not_guessed_while_the_server_is_away(stub):
     server = Server(stub.url, validate({}))
-    for stub.answer in ((404, {}, b""), (200, {}, ANSWER), (200, {}, b'{"data": {"yaml": "global: {}"}}')):
+    shown = [(200, {}, json.dumps({"data": {"yaml": text}}).encode()) for text in ("global: {}", "- " * 2000)]
+    for stub.answer in ((404, {}, b""), (200, {}, ANSWER), *shown):
         assert server.external_labels() == {}
     stub.answer = 503, {"Retry-After": "7"}, b""
     with pytest.raises(UnavailableError) as failure:
