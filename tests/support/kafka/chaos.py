@@ -120,7 +120,14 @@ class Chaos:
         weights |= {f"scale {name} {n}": 3 for name in self.wanted for n in range(1, 4 if name == "scorer" else 3)}
         if isinstance(self.broker, Trio):
             weights |= {"restart brokers": 1} | {f"kill leader {suffix}": 3 for suffix in LED_TOPICS}
-        faults = self.rng.choices(list(weights), list(weights.values()), k=count - 1)
+        faults, scales = [], {f"scale {name}": f"scale {name} {n}" for name, n in self.wanted.items()}
+        while len(faults) < count - 1:
+            (fault,) = self.rng.choices(list(weights), list(weights.values()))
+            # To ask for the number that is running would be no fault.
+            if fault not in scales.values():
+                faults.append(fault)
+            if fault.startswith("scale"):
+                scales[fault.rpartition(" ")[0]] = fault
         faults.insert(self.rng.randrange(count), "freeze broker 60")
         return faults
 
