@@ -122,8 +122,8 @@ def release(tmp_path_factory):
 
 
 @pytest.fixture
-def released(stream, release, tmp_path):
-    """The release at work, with windows, snapshots, feedback, a pin, and incidents that are open and over."""
+def backfilled(stream, release, tmp_path):
+    """The release, once it has told what a backfill holds, and before it has seen a step go by."""
     with RealAlertmanager(tmp_path) as alertmanager:
         stream.settings |= SETTINGS | BRISK | {"partitions": 2, "alertmanager_url": alertmanager.url}
         deployment = Deployment(stream, alertmanager, release)
@@ -131,12 +131,18 @@ def released(stream, release, tmp_path):
         deployment.start(release)
         deployment.advance_to(BACKFILL)
         eventually(lambda: alertmanager.paged(EXCUSED) == alertmanager.paged(OVER) == ["firing"])
-        stream.gaws("feedback", PINNED, EXCUSED, "normal", program=release)
-        eventually(lambda: not stream.scores(PINNED)[EXCUSED]["anomalous"])
-        stream.gaws("snapshots", "pin", PINNED, program=release)
-        deployment.advance_to(UPGRADE)
-        eventually(lambda: deployment.has_told(AT_UPGRADE))
         yield deployment
+
+
+@pytest.fixture
+def released(backfilled, stream, release):
+    """The release at work, with windows, snapshots, feedback, a pin, and incidents that are open and over."""
+    stream.gaws("feedback", PINNED, EXCUSED, "normal", program=release)
+    eventually(lambda: not stream.scores(PINNED)[EXCUSED]["anomalous"])
+    stream.gaws("snapshots", "pin", PINNED, program=release)
+    backfilled.advance_to(UPGRADE)
+    eventually(lambda: backfilled.has_told(AT_UPGRADE))
+    return backfilled
 
 
 def on_its_data_folder_and_again_after_a_rollback(deployment):
@@ -196,3 +202,13 @@ def test_an_upgrade_loses_nothing_opens_nothing_again_and_pages_nobody_twice(rel
     assert (unaided["anomalous"], stream.scores(PINNED)[EXCUSED]["anomalous"]) == (True, False)
     released.stop()
     released.has_told(AT_END)
+
+
+def test_an_upgrade_straight_after_a_backfill_tells_nothing_of_it_again(backfilled):
+    backfilled.stop()
+    backfilled.start(GAWS)
+    for hour in (BACKFILL + 1, UPGRADE, END):
+        backfilled.advance_to(hour)
+
+    backfilled.stream.comes_to(backfilled.ranked(FREE))
+    eventually(lambda: backfilled.has_told(AT_END | {(PINNED, EXCUSED): OPEN}), 30)
