@@ -52,8 +52,9 @@ def test_output_is_valid_for_kubernetes(profile, version):
 
 def test_chart_has_the_version_of_the_package_and_its_default_partitions():
     version = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    chart = yaml.safe_load((CHART / "Chart.yaml").read_text())
 
-    assert yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"] == version
+    assert chart["appVersion"] == chart["version"] == version
     assert yaml.safe_load((CHART / "values.yaml").read_text())["topics"]["partitions"] == Settings().partitions
 
 

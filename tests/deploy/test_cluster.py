@@ -67,6 +67,10 @@ class Namespace:
     def settings(self):
         return self.list("configmaps")["gaws-settings"]["data"]["gaws.yaml"]
 
+    def images(self):
+        workloads = self.objects(["deployments", "statefulsets"]).values()
+        return {each["spec"]["template"]["spec"]["containers"][0]["image"] for each in workloads}
+
     def volume_size(self):
         (claim,) = self.list("statefulsets")["gaws-scorer"]["spec"]["volumeClaimTemplates"]
         return claim["spec"]["resources"]["requests"]["storage"]
@@ -85,10 +89,11 @@ def space(cluster):
 
 def test_the_released_chart_upgrades_in_place_rolls_back_and_uninstalls_whole(space, released_chart):
     space.deploy("--wait", chart=released_chart)
-    before = space.contents()
+    before, images = space.contents(), space.images()
 
     space.deploy("--wait", settings={"alpha": 0.001})
     after = space.contents()
+    assert not images & space.images(), "by default an upgrade brings a new image"
     assert {key: after[key][0] for key in before} == {key: uid for key, (uid, *_) in before.items()}
     assert after["secrets", "gaws-console"] == before["secrets", "gaws-console"]
     assert "alpha: 0.001" in space.settings()
