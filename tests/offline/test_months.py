@@ -87,6 +87,11 @@ def test_the_shared_monthly_fleet_lacks_one_december():
     assert [(one["key"], one["observed"]) for one in found if one["anomalous"]] == [("web-2", 72)]
 
 
+def test_a_backtest_of_months_learns_from_enough_years_to_tell_that_december_and_nothing_else():
+    events = records("backtest", shared("data/exports/monthly.csv"), min_severity="warning")
+    assert [(event["key"], event["at"]) for event in events] == [("web-2", "2025-01-01T00:00:00Z")]
+
+
 def test_a_backtest_tells_of_months_on_their_first_day(tmp_path):
     frame = shops("MS", 60)
     frame.iloc[-4:, 3] *= 0.2

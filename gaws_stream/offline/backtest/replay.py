@@ -9,6 +9,7 @@ import numpy as np
 
 from gaws_stream.detector import Expectation, Scores, Windows
 from gaws_stream.detector.arrays import Floats
+from gaws_stream.detector.method import YEAR, in_months
 from gaws_stream.detector.peers import measure_moves
 from gaws_stream.detector.reviewing import Reviewed
 from gaws_stream.offline.tables import FileFleet
@@ -22,6 +23,8 @@ from gaws_stream.wire.records import AnomalyRecord
 
 # Without a given window, as many steps as the stream keeps by default.
 USUAL_LENGTH = FleetSettings.model_validate({}).grid().length
+# Each month is seen once a year. With fewer years, the errors of its season pass for incidents.
+USUAL_YEARS = 5
 
 
 @dataclass(frozen=True)
@@ -67,6 +70,9 @@ class Replay:
         history, settings = fleet.history(), fleet.settings
         if window is None:
             length = USUAL_LENGTH if history.length > USUAL_LENGTH else max(history.length // 2, 1)
+            if in_months(history.step):
+                year = YEAR // history.step
+                length = max(length, min(USUAL_YEARS * year, history.length - year))
             settings = settings.model_copy(update={"window": length * history.step})
         if backfill is None:
             backfill = settings.window if settings.grid().length < history.length else 0
