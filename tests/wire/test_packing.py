@@ -76,7 +76,9 @@ def test_a_later_format_is_named_as_such():
         unpack(bytes(later), Pin)
 
 
-@pytest.mark.parametrize("array", [("|O", [1], b"\0" * 8), ("<f8", [3], b"\0"), ("no such type", [0], b""), ("<,8", [0], b""), 7])
+@pytest.mark.parametrize(
+    "array", [("|O", [1], b"\0" * 8), ("<f8", [3], b"\0"), ("no such type", [0], b""), ("<,8", [0], b""), 7]
+)
 def test_only_arrays_of_numbers_are_decoded(array):
     class Forged(Packed, frozen=True):
         step: int = 1
