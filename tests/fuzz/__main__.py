@@ -14,7 +14,8 @@ import warnings
 from tests.fuzz import TARGETS
 from tests.support.requirements import ROOT
 
-SLOW_SECONDS = 1.0
+# PyYAML takes over a second to give up on the deepest nesting.
+SLOW_SECONDS = 3.0
 OURS = str(ROOT / "gaws_stream"), str(ROOT / "tests")
 
 

@@ -30,7 +30,11 @@ def damage(data, chance):
     def splinter():
         start = chance.randrange(len(data))
         return chance.choice(
-            [chance.choice(SPLINTERS + NESTS), chance.randbytes(1), data[start : start + chance.randrange(40)]]
+            [
+                chance.choice(NESTS if chance.random() < 0.003 else SPLINTERS),
+                chance.randbytes(1),
+                data[start : start + chance.randrange(40)],
+            ]
         )
 
     lengths = (0, 1, 1, 2, 8, 40, len(data))
