@@ -53,6 +53,23 @@ def test_flux_is_named_as_the_same_points_are_on_the_metrics_topic():
     assert result(content, fleet="http_bytes")[2]["host=web-1,zone=eu"] == [2 * value for value in SERIES["web-1"]]
 
 
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda text: text.replace(",", ";").replace(".", ","),
+        lambda text: "sep=\t\n" + text.replace(",", "\t"),
+        lambda text: "Latency by host\n\n" + text.replace(",", ", "),
+        lambda text: "\r".join('"{}"'.format(line.replace(",", '","')) for line in text.splitlines()),
+        lambda text: "\v" + text,
+    ],
+    ids=["semicolons", "tabs", "a title and spaces", "quotes and CR", "a stray character"],
+)
+def test_flux_keeps_its_tables_and_names_however_it_was_saved(saved):
+    content = flux_table(FLUX_ROWS, result="mean") + flux_table(FLUX_ROWS, result="max")
+    assert keys(saved(content)) == keys(content)
+    assert result(saved(content), fleet="http_latency_max") == result(content, fleet="http_latency_max")
+
+
 def test_each_result_of_a_flux_query_is_a_fleet():
     content = flux_table(FLUX_ROWS, result="mean") + flux_table(FLUX_ROWS, result="max")
     assert list(keys(content)) == ["http_latency_max", "http_latency_mean"]

@@ -5,7 +5,7 @@ from pathlib import Path
 from gaws_stream.errors import InputError
 from gaws_stream.offline.table_options import TableOptions
 from gaws_stream.offline.tables.formats.delimited import read_delimited
-from gaws_stream.offline.tables.formats.flux import is_flux, read_flux
+from gaws_stream.offline.tables.formats.flux import flux_delimiter, read_flux
 from gaws_stream.offline.tables.formats.json_lines import is_json, read_json
 from gaws_stream.offline.tables.formats.rows import SERIES, Contents
 from gaws_stream.offline.tables.formats.source import describe, read_bytes, to_utf8
@@ -32,6 +32,6 @@ def read_table(path: Path, options: TableOptions, settings: Settings, note: Note
     data = to_utf8(data, options.encoding, source, note)
     if is_json(data):
         return read_json(data, source, settings, note)
-    if is_flux(data):
-        return read_flux(data, options, source, settings, note)
+    if delimiter := flux_delimiter(data):
+        return read_flux(data, delimiter, options, source, settings, note)
     return read_delimited(data, contents, options.delimiter, source, settings, note)

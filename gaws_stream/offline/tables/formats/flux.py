@@ -18,20 +18,24 @@ from gaws_stream.wire.formats.base import Identity
 from gaws_stream.wire.formats.telegraf import field_identity
 
 _ANNOTATIONS = ("#group", "#datatype", "#default")
-_START = re.compile(rb"(?:\s*+#(?:group|datatype|default),[^\n]*+)*+\s*+,(?:result,table,|error,reference\s)")
+# Once saved by a spreadsheet, it may have another delimiter, quotes and a title.
+_HEADER = re.compile(rb'(?:"")?([,;\t]) *"?(?:result"?\1 *"?table"?\1|error"?\1 *"?reference"?$)')
+_FIRST_LINES, _FIRST_BYTES = 12, 1 << 18
 _HEADERS = (["", "result", "table"], ["", "error", "reference"])
 _NOT_TAGS = ("", "result", "table", "_start", "_stop", "_time", "_value", "_field", "_measurement")
 
 
-def is_flux(data: bytes) -> bool:
-    return _START.match(data) is not None
+def flux_delimiter(data: bytes) -> str | None:
+    """None unless a header of Flux's stands near the top."""
+    headers = filter(None, map(_HEADER.match, data[:_FIRST_BYTES].splitlines()[:_FIRST_LINES]))
+    return next((header[1].decode() for header in headers), None)
 
 
-def read_flux(data: bytes, options: TableOptions, source: str, settings: Settings, note: Note) -> Table:
+def read_flux(data: bytes, delimiter: str, options: TableOptions, source: str, settings: Settings, note: Note) -> Table:
     """Series are named as the same points in line protocol would be, unless the measurement has been dropped."""
-    check_cells(source, data.count(b",") // 2, settings.max_file_cells)
+    check_cells(source, data.count(delimiter.encode()) // 2, settings.max_file_cells)
     parts, grouped = [], set()
-    for header, annotations, rows in _tables(cut_rows(data, ",", source)):
+    for header, annotations, rows in _tables(cut_rows(data, delimiter, source)):
         part = under_header(rows, header, source, "line", settings.max_file_cells, note)
         if header[1] == "error" and len(part.lines):
             raise InputError(f"{source} is the answer to a query that failed: {part.columns[1].cells[0]}")
@@ -39,19 +43,19 @@ def read_flux(data: bytes, options: TableOptions, source: str, settings: Setting
             column.cells[column.cells == ""] = default
         grouped |= {name for name, flag in zip(header, annotations.get("#group", ()), strict=False) if flag == "true"}
         parts.append(part)
-    table = _joined(parts, source, settings.max_file_cells)
+    table = replace(_joined(parts, source, settings.max_file_cells), delimiter=delimiter)
     if options.names_roles or not {"_time", "_measurement"} <= {column.name for column in table.columns}:
         return table
     return _named(table, grouped, settings.max_file_cells)
 
 
 def _tables(rows: Iterator[Row]) -> Iterator[tuple[list[str], dict[str, list[str]], Iterator[Row]]]:
-    header = _HEADERS[0]
+    header: list[str] = []
     for above, group in groupby(rows, lambda row: row[1][0] in _ANNOTATIONS or row[1][:3] in _HEADERS):
         if above:
             annotations = {cells[0]: cells for _, cells in group}
             header = annotations.get("", header)
-        else:
+        elif header:
             yield header, annotations, group
 
 
