@@ -30,12 +30,22 @@ OPTIONS: dict[Role, tuple[str, ...]] = {
         "compression.level",
         "compression.type",
         "linger.ms",
+        "max.in.flight.requests.per.connection",
         "message.max.bytes",
         "queue.buffering.max.kbytes",
+        "queue.buffering.max.messages",
         "request.timeout.ms",
     ),
 }
 KNOWN = sorted(set().union(*OPTIONS.values()))
+_ALIASES = {
+    "compression.codec": "compression.type",
+    "fetch.message.max.bytes": "max.partition.fetch.bytes",
+    "max.in.flight": "max.in.flight.requests.per.connection",
+    "queue.buffering.max.ms": "linger.ms",
+}
+# The guarantees rest on these. A team's standard properties often repeat them, which does no harm.
+_FIXED = {"acks": ("all", "-1"), "enable.idempotence": ("true",), "enable.auto.commit": ("false",)}
 _OWN_SETTINGS = {
     "bootstrap.servers": "bootstrap_servers",
     "security.protocol": "security_protocol",
@@ -52,13 +62,20 @@ _OWN_SETTINGS = {
 
 
 def check_options(options: Mapping[str, str | bool | int]) -> dict[str, str]:
-    for name in options.keys() - KNOWN:
+    texts = {
+        _ALIASES.get(name, name): str(value).lower() if isinstance(value, bool) else str(value)
+        for name, value in options.items()
+    }
+    for name, values in _FIXED.items():
+        if texts.pop(name, values[0]).lower() not in values:
+            raise ValueError(f"{name!r} is always {values[0]}, or points could be lost or doubled")
+    for name in texts.keys() - KNOWN:
         if own := [setting for start, setting in _OWN_SETTINGS.items() if name.startswith(start)]:
             raise ValueError(f"{name!r} is not set here; use {own[0]}")
         close = get_close_matches(name, KNOWN, n=1, cutoff=0.85)
         advice = f"did you mean {close[0]}?" if close else f"they can honour {', '.join(KNOWN)}"
         raise ValueError(f"not every client can honour {name!r}; {advice}")
-    return {name: str(value).lower() if isinstance(value, bool) else str(value) for name, value in options.items()}
+    return texts
 
 
 def is_on(value: str) -> bool:

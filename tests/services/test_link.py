@@ -28,7 +28,8 @@ OIDC = {"security_protocol": "SASL_SSL", "sasl_mechanism": "OAUTHBEARER", "sasl_
 @pytest.mark.parametrize(
     ("values", "said"),
     [
-        ({"kafka_options": {"acks": 0}}, "not every client can honour 'acks'"),
+        ({"kafka_options": {"acks": 0}}, "'acks' is always all"),
+        ({"kafka_options": {"socket.nagle.disable": True}}, "not every client can honour 'socket.nagle.disable'"),
         ({"kafka_options": {"linger.m": 1}}, "did you mean linger.ms"),
         ({"kafka_options": {"sasl.password": "swordfish"}}, "use the settings that start with sasl_"),
         (OIDC, "OAUTHBEARER needs oauth_token_url"),
@@ -45,11 +46,20 @@ def test_a_mistake_is_named_and_shows_no_secret(values, said):
     assert "swordfish" not in str(refusal.value)
 
 
-@pytest.mark.parametrize("option", [{"compression.type": "zip"}, {"max.poll.interval.ms": 5}, {"check.crcs": "maybe"}])
+@pytest.mark.parametrize(
+    "option", [{"compression.type": "zip"}, {"max.poll.interval.ms": 5}, {"check.crcs": "maybe"}, {"max.in.flight": 9}]
+)
 def test_a_value_that_the_library_refuses_stops_the_start_by_name(option):
     settings = validate({"kafka_options": option, "bootstrap_servers": f"127.0.0.1:{free_port()}"})
-    with pytest.raises(InputError, match=r"kafka_options.*(compression|max\.poll\.interval\.ms|check\.crcs)"):
+    with pytest.raises(
+        InputError, match=r"kafka_options.*(compression|max\.poll\.interval\.ms|check\.crcs|max\.in\.flight)"
+    ):
         connect(settings)
+
+
+def test_another_name_of_an_option_and_what_holds_anyway_are_taken():
+    options = {"compression.codec": "zstd", "acks": -1, "enable.idempotence": True}
+    assert validate({"kafka_options": options}).options_for("producer") == {"compression.type": "zstd"}
 
 
 def test_each_client_gets_the_options_that_concern_it(tmp_path):
