@@ -22,15 +22,20 @@ def commands_page():
     reading = [row for row in uses if _name(row) in TableOptions.__dataclass_fields__ and uses[row] > 1]
     common = [row for row in uses if uses[row] >= COMMON_FROM and row not in reading]
     common.sort()
+    own = {name: _own_rows(command, common, reading) for name, command in commands.items()}
     overview = [
-        (f"[`{name}`](#{name.replace(' ', '-')})", command.help.partition("\n\n")[0])
+        (
+            _usage(name, command, bool(own[name])),
+            _purpose(command, bool(own[name])),
+            _shared_flags(command, common, reading),
+        )
         for name, command in commands.items()
     ]
     return page(
         "Commands",
         INTRODUCTION,
-        table(["Command", "What it does"], overview),
-        *(block for name, command in commands.items() for block in _section(name, command, common, reading)),
+        table(["Command", "What it does", "[Common flags](#common-flags)"], overview),
+        *(f"## {name}\n\n{table(['Argument', 'Meaning'], rows)}" for name, rows in own.items() if rows),
         "## Common flags",
         table(["Flag", "Meaning"], common),
         "## Flags for reading a file",
@@ -47,20 +52,36 @@ def _leaves(name, command):
             yield from _leaves(f"{name} {word}", inner)
 
 
-def _section(name, command, common, reading):
-    arguments = _parameters(command, "argument")
-    rows = [_row(flag) for flag in _parameters(command, "option")]
-    reads = all(row in rows for row in reading)
-    own = [row for row in rows if row not in common and not (reads and row in reading)]
-    shared = ", ".join(f"`--{_name(row).replace('_', '-')}`" for row in common if row in rows)
-    also = [f"the [common flags](#common-flags) {shared}"] * bool(shared)
-    also += ["the [flags for reading a file](#flags-for-reading-a-file)"] * reads
+def _usage(name, command, linked):
+    usage = f"`{' '.join([name, *map(_placeholder, _parameters(command, 'argument'))])}`"
+    return f"[{usage}](#{name.replace(' ', '-')})" if linked else usage
+
+
+def _purpose(command, has_section):
+    arguments = [] if has_section else _parameters(command, "argument")
+    return " ".join([command.help, *(f"`{_placeholder(one)}`: {one.help}" for one in arguments if one.help)])
+
+
+def _flag_rows(command):
+    return [_row(flag) for flag in _parameters(command, "option")]
+
+
+def _reads(command, reading):
+    return set(reading) <= set(_flag_rows(command))
+
+
+def _own_rows(command, common, reading):
+    """Empty for a command without flags of its own, which the overview describes whole."""
+    shared = common + reading if _reads(command, reading) else common
+    flags = [row for row in _flag_rows(command) if row not in shared]
     return (
-        f"## {name}",
-        f"`{' '.join([name, *map(_placeholder, arguments)])}`: {command.help}" if arguments else command.help,
-        table(["Argument", "Meaning"], [(f"`{_placeholder(one)}`", one.help) for one in arguments if one.help] + own),
-        f"It takes {', and '.join(also)}." if also else "",
+        flags and [(f"`{_placeholder(one)}`", one.help) for one in _parameters(command, "argument") if one.help] + flags
     )
+
+
+def _shared_flags(command, common, reading):
+    flags = [f"`--{_name(row).replace('_', '-')}`" for row in common if row in _flag_rows(command)]
+    return ", ".join(flags + ["[those for a file](#flags-for-reading-a-file)"] * _reads(command, reading))
 
 
 def _parameters(command, kind):
