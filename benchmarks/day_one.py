@@ -2,22 +2,23 @@
 
     python -m benchmarks.day_one [--metrics 250] [--step 10s --window 1h | --defaults]
 
-Twenty healthy hosts are scraped every 10 s, and two of them always arrive 40 s late. History comes first. Measuring
-starts when the services have worked through it. A score's age is the time since its window's end.
+Twenty healthy hosts are scraped every 10 s, each sends at its own moment, and two always 40 s late.
+Measuring starts when the services have worked through the history. A score's age is the time since its window's end.
 """
 
 import argparse
 import threading
 import time
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
+from itertools import product
 
 from confluent_kafka import Producer
 
 from benchmarks.processes import Scores, cpu_seconds, deployment, kafka
 from benchmarks.scrapes import EVERY, Scrapes, moves
 from gaws_stream.wire.times import parse_duration
+from tests.support.background import meanwhile
 from tests.support.kafka.stream import Stream
 
 HOSTS, LATE_HOSTS, LATE_BY = 20, 2, 40
@@ -31,32 +32,25 @@ def oldest(scores: Scores) -> float:
     return time.time() - min(ends).timestamp() if ends else float("inf")
 
 
-@contextmanager
-def scraping(stream: Stream, metrics: int, history: int, seconds: int) -> Iterator[None]:
+def scraping(stream: Stream, metrics: int, history: int, seconds: int) -> AbstractContextManager[None]:
     count = (history + seconds) // EVERY
-    scrapes, stopping = Scrapes(metrics, HOSTS, count), threading.Event()
-    start = int(time.time() - history) // EVERY * EVERY
+    scrapes, start = Scrapes(metrics, HOSTS, count), int(time.time() - history) // EVERY * EVERY
     producer = Producer({"bootstrap.servers": stream.address, "linger.ms": 50, "compression.type": "lz4"})
 
-    def send() -> None:
-        for number in range(count):
-            wait = start + number * EVERY - time.time()
+    def send(stopping: threading.Event) -> None:
+        for number, host in product(range(count), range(HOSTS)):
+            wait = start + (number + host / HOSTS) * EVERY - time.time()
             if stopping.wait(max(0, wait)):
                 return
-            for host in range(HOSTS):
-                own = number - (LATE_BY // EVERY if host < LATE_HOSTS else 0)
-                lines = scrapes.lines(own, host, start + own * EVERY) if own >= 0 else []
-                # Telegraf sends a line to a message. History goes a scrape to a message, to be done sooner.
-                for message in lines if wait > -FRESH or not lines else [b"".join(lines)]:
-                    producer.produce(stream.topic("metrics"), message, f"host-{host}")
-            producer.flush()
+            own = number - (LATE_BY // EVERY if host < LATE_HOSTS else 0)
+            lines = scrapes.lines(own, host, start + own * EVERY) if own >= 0 else []
+            # Telegraf sends a line to a message. History goes a scrape to a message, to be done sooner.
+            for message in lines if wait > -EVERY or not lines else [b"".join(lines)]:
+                producer.produce(stream.topic("metrics"), message, f"host-{host}")
+            if host == HOSTS - 1:
+                producer.flush()
 
-    (sender := threading.Thread(target=send)).start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        sender.join()
+    return meanwhile(send)
 
 
 def measure(stream: Stream, options: argparse.Namespace) -> None:

@@ -20,19 +20,16 @@ from gaws_stream.offline.simulation import seasonal_fleet
 from gaws_stream.streaming.grid import Grid
 from gaws_stream.streaming.incidents import Policy
 from gaws_stream.streaming.live import Textures, Tracker, next_review, tick_values
-from gaws_stream.streaming.points import NANOSECONDS, POINT, Points
+from gaws_stream.streaming.points import Points
+from tests.support.points import points_in
 
 MINUTE, HOUR, END = 60, 3600, 1_767_571_200
 # The steps whose ticks a review looks at here, and the keys that it takes at once.
 TICKED_STEPS, SLICE = 24, 500
 
 
-def points_of(windows: Windows, start: int, stop: int) -> Points:
-    first, last = ((each - windows.start) // windows.step for each in (start, stop))
-    data = np.zeros((len(windows.keys), last - first), POINT)
-    data["row"], data["value"] = np.arange(len(data))[:, None], windows.values[:, first:last]
-    data["time"] = np.arange(start, stop, windows.step) * NANOSECONDS
-    return Points(windows.keys, data.ravel())
+def between(windows: Windows, start: int, stop: int) -> Points:
+    return points_in(windows, slice(*(max(each - windows.start, 0) // windows.step for each in (start, stop))))
 
 
 def reviewed(minutes: Windows, length: int) -> tuple[Tracker, float]:
@@ -40,10 +37,8 @@ def reviewed(minutes: Windows, length: int) -> tuple[Tracker, float]:
     keys = len(minutes.keys)
     steps, grid = seasonal_fleet(keys, length, end=END, noise=0.1 / np.sqrt(60)), Grid(HOUR, length)
     review = next_review(None, steps, {}, Method(sample_size=200, distributions=("log-normal",)), MINUTE)
-    tracker, textures = Tracker(steps.fleet, Policy()), Textures(grid, review.cadence)
-    for block in textures.lacking(END):
-        start, stop = block.start * HOUR, block.stop * HOUR
-        textures.learn(block, points_of(minutes, start, stop) if start >= minutes.start else Points.join([]))
+    tracker, textures = Tracker(steps.fleet, Policy()), Textures(grid)
+    list(textures.learn(review.cadence, END, lambda steps: between(minutes, steps.start * HOUR, steps.stop * HOUR)))
     began = time.process_time()
     parts = (steps.take(range(first, min(first + SLICE, keys))) for first in range(0, keys, SLICE))
     lanes = [tracker.examine(review, part, textures.of(part.keys, END))[0] for part in parts]
@@ -89,7 +84,7 @@ def main() -> None:
     # In turns, so that a busy machine slows both alike.
     for start in range(END, minutes.end, MINUTE):
         for length, (tracker, _) in ready.items():
-            spent[length] += follow(tracker, points_of(minutes, start, start + MINUTE), start)
+            spent[length] += follow(tracker, between(minutes, start, start + MINUTE), start)
     print(f"Random Cut Forest: {1e6 * rival:.1f} µs a point")
     for length, (tracker, reviewing) in ready.items():
         point, lane = spent[length] / keys / ticks, tracker.series

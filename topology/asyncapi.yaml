@@ -101,8 +101,8 @@ channels:
         bindingVersion: 0.5.0
   snapshots:
     address: gaws.snapshots
-    summary: Each fleet's clock and snapshot
-    description: 'Written by: refit. Read by: scorer, refit, console.'
+    summary: Each fleet's clock and snapshot, and how far the routers have read
+    description: 'Written by: refit, router. Read by: scorer, refit, console.'
     messages:
       internal:
         contentType: application/octet-stream
@@ -246,6 +246,10 @@ operations:
     action: send
     channel:
       $ref: '#/channels/points'
+  router-sends-snapshots:
+    action: send
+    channel:
+      $ref: '#/channels/snapshots'
   scorer-receives-points:
     action: receive
     channel:

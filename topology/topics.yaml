@@ -59,7 +59,7 @@ topics:
   - refit
   schema: null
 - name: gaws.snapshots
-  summary: Each fleet's clock and snapshot
+  summary: Each fleet's clock and snapshot, and how far the routers have read
   partitions: 1
   config:
     cleanup.policy: compact
@@ -67,6 +67,7 @@ topics:
     segment.bytes: '67108864'
   writers:
   - refit
+  - router
   readers:
   - scorer
   - refit

@@ -19,6 +19,7 @@ from gaws_stream.console.pages import Context, NotFoundError, Pages, Query
 from gaws_stream.console.state import State
 from gaws_stream.errors import GawsError
 from gaws_stream.services.health import Health
+from gaws_stream.streaming.routing import STALE_SECONDS
 from gaws_stream.views.pages import environment, static
 from gaws_stream.wire.feedback import Label
 
@@ -173,12 +174,14 @@ class Site:
     def _page(self, request: web.Request, name: str, context: Context, status: int = 200) -> web.Response:
         heard_at = self._state.refit_heard_at()
         silence = 0 if heard_at is None else time.time() - heard_at
+        unrouted = self._state.knowledge.routing.behind(time.time())
         frame = {
             "here": request.path[1:],
             "query": dict(request.query),
             "caught_up": self._state.caught_up,
             "open_counts": sum(self._state.incidents.open_by_fleet.values(), Counter()),
             "refit_silence": silence if silence > REFIT_SILENT_AFTER else None,
+            "unrouted": unrouted if unrouted > STALE_SECONDS else None,
             "follows": request.method == "GET",
         }
         return self._render(name, {"pending": False, **frame, **context}, status)

@@ -1,6 +1,6 @@
 """What the broadcast topics say, kept up to date by reading them whole."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from typing import ClassVar
 
@@ -10,8 +10,9 @@ from confluent_kafka import Message
 from gaws_stream.services import metrics
 from gaws_stream.streaming.grid import Grid
 from gaws_stream.streaming.live import Review
+from gaws_stream.streaming.routing import Routing
 from gaws_stream.wire.documents import Name, Shelf
-from gaws_stream.wire.exchange import Call, ClockNotice, MovesNotice, Published, ReviewNotice, slot
+from gaws_stream.wire.exchange import Call, ClockNotice, MovesNotice, Published, ReviewNotice, Routed, slot
 from gaws_stream.wire.feedback import FeedbackRecord, decode_feedback
 from gaws_stream.wire.packing import DamagedError, LaterFormatError, P
 from gaws_stream.wire.topics import Topic
@@ -35,6 +36,9 @@ class Knowledge:
         self.reviews: dict[str, dict[str, ReviewNotice]] = defaultdict(dict)
         self.moves: dict[tuple[str, str], MovesNotice] = {}
         self.feedback: dict[str, dict[str, FeedbackRecord]] = defaultdict(dict)
+        self.routing = Routing()
+        # Counts all that is heard about each fleet, so that a reader can tell cheaply that nothing is new.
+        self.revisions: Counter[str] = Counter()
         # Documents whose latest version was skipped.
         self.unreadable: set[Name] = set()
         self._feedback_topic = Topic.FEEDBACK.named(prefix)
@@ -85,8 +89,13 @@ class Knowledge:
     def _take_document(self, name: Name) -> None:
         document = self.shelf.documents.get(name)
         self._on_document(name)
+        if len(name) > 1:
+            self.revisions[name[1]] += 1
         try:
             match name:
+                case ("routed",) if document:
+                    routed = document.read(Routed)
+                    self.routing.hear(routed.sent_at, routed.until)
                 case ("clock", fleet) if document:
                     self.clocks[fleet] = document.read(ClockNotice)
                 case ("snapshot", fleet) if document:
@@ -103,6 +112,7 @@ class Knowledge:
         self.unreadable.discard(name)
 
     def _take_feedback(self, record: FeedbackRecord) -> None:
+        self.revisions[record.fleet] += 1
         if record.label == "forget":
             self.feedback[record.fleet].pop(record.key, None)
         else:

@@ -15,8 +15,12 @@ from gaws_stream.services.kafka.follower import raise_if_lasting
 from gaws_stream.services.kafka.sender import Sender
 from gaws_stream.services.kafka.subscription import Subscription
 from gaws_stream.services.process import Process
+from gaws_stream.streaming.routing import REPORT_SECONDS, Bookmarks
 from gaws_stream.wire.batches import by_partition, encode_batches
+from gaws_stream.wire.documents import split
+from gaws_stream.wire.exchange import Routed
 from gaws_stream.wire.intake.intake import Origin
+from gaws_stream.wire.packing import pack
 from gaws_stream.wire.topics import Topic
 
 # The scorer pays by the batch, so points are gathered for this long, or until there are this many messages or bytes.
@@ -38,7 +42,7 @@ class Router:
     def __init__(self, process: Process) -> None:
         self._process = process
         settings = process.settings
-        self._partitions = process.cluster.require(Topic.POINTS, Topic.REJECTED)[Topic.POINTS]
+        self._partitions = process.cluster.require(Topic.POINTS, Topic.REJECTED, Topic.SNAPSHOTS)[Topic.POINTS]
         self._intake = settings.intake()
         self._sender = Sender(settings, waiting=process.health.beat)
         self._consumer = Consumer(
@@ -57,6 +61,7 @@ class Router:
             }
         )
         self._subscription = Subscription(self._consumer, settings.topics_to_read())
+        self._bookmarks, self._report_at, self._drained = Bookmarks(), 0.0, False
 
     def run(self) -> None:
         self._process.announce_ready()
@@ -66,7 +71,8 @@ class Router:
                     self._forward()
                     self._commit()
                 self._subscription.renew()
-                metrics.LAG.labels("router").set(self._lag())
+                if time.monotonic() >= self._report_at:
+                    self._report()
                 self._process.health.beat()
         finally:
             self._consumer.close()
@@ -76,7 +82,7 @@ class Router:
         count = size = 0
         while count < MAX_MESSAGES and size < MAX_BYTES and (left := deadline - time.monotonic()) > 0:
             messages = self._consumer.consume(MESSAGES_A_CALL, left)
-            count += len(messages)
+            count, self._drained = count + len(messages), len(messages) < MESSAGES_A_CALL
             size += sum(map(len, messages))
             for topic, run in groupby(_without_errors(messages), Message.topic):
                 self._read(topic or "", list(run))
@@ -107,10 +113,22 @@ class Router:
         except KafkaException as error:
             log.debug("offsets were not committed", cause=error.args[0].str())
 
-    def _lag(self) -> int:
-        places = self._consumer.position(self._consumer.assignment())
-        ends = [self._consumer.get_watermark_offsets(place, cached=True)[1] for place in places]
-        return sum(max(0, end - place.offset) for place, end in zip(places, ends, strict=True) if place.offset >= 0)
+    def _report(self) -> None:
+        """Only ever after `_forward`. A partition has no position until a message of it has been read."""
+        places: dict[str, tuple[int | None, int | None]] = {}
+        lag = 0
+        for place in self._consumer.position(self._consumer.assignment()):
+            end = self._consumer.get_watermark_offsets(place, cached=True)[1]
+            offset = place.offset if place.offset >= 0 else end if self._drained else None
+            places[f"{place.topic}/{place.partition}"] = offset, end if end >= 0 else None
+            lag += max(0, end - place.offset) if place.offset >= 0 else 0
+        metrics.LAG.labels("router").set(lag)
+        wall, self._report_at = time.time(), time.monotonic() + REPORT_SECONDS
+        for key, value in split(
+            ("routed",), pack(Routed(wall, self._bookmarks.read_until(places, wall))), in_place=True
+        ):
+            self._sender.send(Topic.SNAPSHOTS, value, key)
+        self._sender.flush()
 
 
 def _without_errors(messages: Sequence[Message]) -> Sequence[Message]:

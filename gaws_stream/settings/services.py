@@ -24,7 +24,7 @@ class ServiceSettings(Section):
     """How long a scorer waits for the snapshot of a step before it goes on with the last one."""
     refit_every: Duration = 6 * 3600
     """The event time between rebuilds of the model space while input never rests."""
-    checkpoint_every: Duration = 60
+    checkpoint_every: Duration = 300
     """How often a scorer sorts its journal into steps. Points are durable either way; sooner makes more entries."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """The least that is logged."""

@@ -94,6 +94,11 @@ class WindowBuffer:
     def keys_with_values(self) -> list[str]:
         return sorted(self._keys_where(np.count_nonzero(~np.isnan(self._values), axis=1) > 0))
 
+    def is_constant(self) -> bool:
+        """Whether each window holds one value."""
+        values = self._values[list(self.rows.values())]
+        return bool((np.fmin.reduce(values, axis=1) == np.fmax.reduce(values, axis=1)).all())
+
     def observed(self, end: int | None = None) -> NDArray[np.int64]:
         """The values that it holds for each step of the window that ends before this step, or of its own."""
         span = self._span()

@@ -79,14 +79,15 @@ class Points:
         if len(parts) == 1:
             return parts[0]
         rows: defaultdict[str, int] = defaultdict(count().__next__)
-        data = np.empty(sum(map(len, parts)), dtype=POINT)
-        at, keys = 0, None
+        # As bytes, since numpy copies records field by field, and works out their common type for each part.
+        data = np.frombuffer(bytearray().join([part.data.tobytes() for part in parts]), POINT)
+        numbers, firsts, keys = list[int](), [], None
         for part in parts:
             # The steps of a fleet mostly have the same keys.
             if part.keys != keys:
-                keys = part.keys
-                renumbered = np.fromiter(map(rows.__getitem__, keys), np.uint32, len(keys))
-            data[at : at + len(part)] = part.data
-            data["row"][at : at + len(part)] = renumbered[part.data["row"]]
-            at += len(part)
+                keys, first = part.keys, len(numbers)
+                numbers += map(rows.__getitem__, keys)
+            firsts.append(first)
+        if len(data):
+            data["row"] = np.array(numbers)[np.repeat(firsts, list(map(len, parts))) + data["row"]]
         return Points(list(rows), data)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
+from itertools import accumulate
 from zlib import crc32
 
 import numpy as np
@@ -10,6 +11,10 @@ from gaws_stream.streaming.points import POINT, Points
 from gaws_stream.wire.chunks import MOST_POINTS, Chunk, from_chunk, to_chunk
 from gaws_stream.wire.packing import MAX_MESSAGE_BYTES, DamagedError, Packed, pack, unpack, version_of
 
+# As any array is packed: its type, shape and bytes. A batch of many small fleets is read faster a field at a time.
+Column = tuple[str, tuple[int], bytes]
+_TYPES = {name: POINT[name].str for name in POINT.names or ()}
+
 
 class Batch(Packed, frozen=True):
     """For each fleet its keys, and one array for each field of `POINT`: columns compress far better than rows.
@@ -17,7 +22,7 @@ class Batch(Packed, frozen=True):
     `Chunk` has its next version, so that a release which reads only batches refuses one as a later format.
     """
 
-    fleets: dict[str, tuple[list[str], dict[str, np.ndarray]]]
+    fleets: dict[str, tuple[list[str], dict[str, Column]]]
 
 
 def partition_of(fleet: str, key: str, partitions: int) -> int:
@@ -28,10 +33,15 @@ def partition_of(fleet: str, key: str, partitions: int) -> int:
 def by_partition(fleets: Mapping[str, Points], partitions: int) -> dict[int, dict[str, Points]]:
     split: dict[int, dict[str, Points]] = defaultdict(dict)
     for fleet, points in fleets.items():
-        homes = np.array([partition_of(fleet, key, partitions) for key in points.keys], dtype=np.int64)
-        home = homes[points.data["row"]]
-        for partition in np.unique(home).tolist():
-            split[partition][fleet] = points.take(home == partition)
+        homes = [partition_of(fleet, key, partitions) for key in points.keys]
+        # One host's scrape has one key in each of many fleets.
+        if len(homes) == 1 and len(points):
+            split[homes[0]][fleet] = points
+            continue
+        home = np.array(homes, dtype=np.int64)[points.data["row"]]
+        for partition in set(homes):
+            if len(part := points.take(home == partition)):
+                split[partition][fleet] = part
     return split
 
 
@@ -52,7 +62,7 @@ def decode_batch(data: bytes) -> dict[str, Points]:
     if version_of(data) > Batch.version:
         chunk = unpack(data, Chunk)
         return {chunk.fleet: from_chunk(chunk)}
-    return {fleet: _points(keys, columns) for fleet, (keys, columns) in unpack(data, Batch).fleets.items()}
+    return _points(unpack(data, Batch))
 
 
 def _in_messages(fleets: Mapping[str, Points], packed: Callable[[Mapping[str, Points]], Packed]) -> Iterator[bytes]:
@@ -67,20 +77,27 @@ def _in_messages(fleets: Mapping[str, Points], packed: Callable[[Mapping[str, Po
         yield from _in_messages(half, packed)
 
 
-def _columns(points: Points) -> dict[str, np.ndarray]:
-    return {name: points.data[name] for name in POINT.names or ()}
+def _columns(points: Points) -> dict[str, Column]:
+    data, shape = points.data, (len(points),)
+    return {name: (kind, shape, data[name].tobytes()) for name, kind in _TYPES.items()}
 
 
-def _points(keys: list[str], columns: dict[str, np.ndarray]) -> Points:
+def _points(batch: Batch) -> dict[str, Points]:
+    parts = batch.fleets.values()
     try:
-        data = np.empty(len(columns["row"]), dtype=POINT)
-        for name in POINT.names or ():
-            data[name] = columns[name]
-    except (KeyError, TypeError, ValueError) as error:
+        sizes = [len(columns["kind"][2]) for _, columns in parts]
+        data = np.empty(sum(sizes), dtype=POINT)
+        for name, kind in _TYPES.items():
+            column, width = [columns[name] for _, columns in parts], POINT[name].itemsize
+            if [(own, len(content)) for own, _, content in column] != [(kind, size * width) for size in sizes]:
+                raise KeyError(name)
+            data[name] = np.frombuffer(b"".join([content for _, _, content in column]), kind)
+    except KeyError as error:
         raise DamagedError(f"a Batch is damaged: its columns do not match ({error})") from None
-    if len(data) and data["row"].max() >= len(keys):
+    if (data["row"] >= np.repeat([len(keys) for keys, _ in parts], sizes)).any():
         raise DamagedError("a Batch is damaged: a point has no key")
-    return Points(keys, data)
+    places = zip(batch.fleets.items(), sizes, accumulate(sizes), strict=True)
+    return {fleet: Points(keys, data[end - size : end]) for (fleet, (keys, _)), size, end in places}
 
 
 def _halves(fleets: Mapping[str, Points]) -> list[dict[str, Points]]:

@@ -6,6 +6,7 @@ windows    sample, fleet, partition       Sample
 windows    ticks, partition               TickReports
 windows    review sample, fleet, part.    ReviewSample
 snapshots  leader                         Heartbeat
+snapshots  routed                         Routed
 snapshots  clock, fleet                   ClockNotice
 snapshots  snapshot, fleet                Published
 snapshots  call, fleet                    Call
@@ -30,12 +31,16 @@ from gaws_stream.wire.records import Evidence
 
 
 class Progress(Packed, frozen=True):
-    """How far a fleet's keys have come in one partition. `newest` counts them by the number of their newest step."""
+    """How far a fleet's keys have come in one partition. `newest` counts them by the number of their newest step.
+
+    Input is `idle` in any pause, but `flowing` until more than the pause between two scrapes has passed.
+    """
 
     step: int
     newest: dict[int, int]
     idle: bool
     backfilling: bool
+    flowing: bool = False
 
 
 class Sample(Packed, frozen=True):
@@ -51,6 +56,13 @@ class Heartbeat(Packed, frozen=True):
     """The refit agent with this document's epoch is at work."""
 
     sent_at: float
+
+
+class Routed(Packed, frozen=True):
+    """One router has passed on all that each of its input partitions held at these times. 0 stands for no news."""
+
+    sent_at: float
+    until: dict[str, float]
 
 
 class ClockNotice(Packed, frozen=True):
@@ -69,7 +81,10 @@ class Basis(Struct, frozen=True):
 
 
 class Published(Packed, frozen=True):
-    """A snapshot, what it was made from, and what its model space was last built from."""
+    """A snapshot, what it was made from, and what its model space was last built from.
+
+    It is `constant` if each sampled window holds one value.
+    """
 
     snapshot: Snapshot
     basis: Basis
@@ -77,6 +92,7 @@ class Published(Packed, frozen=True):
     published_at: float
     pinned: bool
     overview: Evidence
+    constant: bool = False
 
     def fits(self, grid: Grid) -> bool:
         return (self.snapshot.step, self.snapshot.length) == (grid.step, grid.length)
@@ -87,7 +103,8 @@ class TickReport(Struct, frozen=True):
 
     `oldest` is the number of its oldest step, and `review` the id of the last that it did. `front` counts its keys by
     the end of the tick that they have reached. It is `backfilled` if much history has come since that review, and has
-    gone on `alone_until` some time if it missed the refit agent.
+    gone on `alone_until` some time if it missed the refit agent. It is `quiet` once points are overdue, and not by our
+    own backlog.
     """
 
     step: int
@@ -98,6 +115,7 @@ class TickReport(Struct, frozen=True):
     pulse: Pulse | None
     backfilled: bool
     alone_until: int | None
+    quiet: bool = False
 
 
 class TickReports(Packed, frozen=True):
@@ -138,11 +156,15 @@ class ReviewNotice(Packed, frozen=True):
 
 
 class MovesNotice(Packed, frozen=True):
-    """What a fleet did in the ticks since the review with this id. Its ticks are `closed` until then, or further."""
+    """What a fleet did in the ticks since the review with this id. Its ticks are `closed` until then, or further.
+
+    It has `stalled` if no more have come to any partition.
+    """
 
     review: str
     moves: Moves
     closed: int
+    stalled: bool = False
 
 
 def slot(number: int) -> str:

@@ -39,7 +39,7 @@ class Verdict(Struct, kw_only=True, frozen=True):
     group: Annotated[int | None, Meta(description="The normal group that the series is nearest to")]
     snapshot: Annotated[str | None, Meta(description="The id of the snapshot that it was scored against")]
     reasons: Annotated[tuple[ReasonRecord, ...], Meta(description="Strongest first")]
-    stale: Annotated[bool, Meta(description="No snapshot of this step came in time, so an older one served")] = False
+    stale: Annotated[bool, Meta(description="The services were behind, or an older step's snapshot served")] = False
     ready_at: Annotated[Time | None, Meta(description="While it warms up: the earliest that it can be judged")] = None
     constant: Annotated[bool, Meta(description="All values of the window are the same")] = False
 

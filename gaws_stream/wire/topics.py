@@ -51,7 +51,12 @@ class Topic(Enum):
         "windows", "Each partition's progress and its sample of windows", ("scorer",), ("refit",), _COMPACTED
     )
     SNAPSHOTS = Definition(
-        "snapshots", "Each fleet's clock and snapshot", ("refit",), ("scorer", "refit", "console"), _COMPACTED, True
+        "snapshots",
+        "Each fleet's clock and snapshot, and how far the routers have read",
+        ("refit", "router"),
+        ("scorer", "refit", "console"),
+        _COMPACTED,
+        True,
     )
     MODELS = Definition(
         "models",

@@ -87,3 +87,9 @@ def test_a_row_that_was_opened_stays_open_while_the_page_follows_the_stream(brow
         page.locator(".members .row").nth(3).wait_for()
         expect(page.locator(".members .row:visible b")).to_have_text(["a", "b", "c", "d"])
         expect(page.locator("summary")).to_be_focused()
+
+
+def test_every_page_says_so_while_the_routers_are_behind(bus, console):
+    for age, said in ((600, True), (3, False)):
+        bus.state.knowledge.routing.hear(time.time(), {"metrics/0": time.time() - age})
+        assert all(("routers are 10 min behind" in console.get(path).text) == said for path in ("", "incidents"))

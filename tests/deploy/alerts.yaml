@@ -15,6 +15,7 @@
     gaws_partition_losses_total{service="scorer"}: 0+0x240
     gaws_keys{fleet="a", status="scored"}: 60+0x240
     gaws_refit_up{}: 1+0x240
+    gaws_behind_seconds{service="scorer"}: 0+0x59 300+0x5 0+0x174
     gaws_snapshot_age_seconds{fleet="a"}: 0+0x59 3600 0+0x58 3600 0+0x119
 
 - name: an upgrade
@@ -64,6 +65,11 @@
   fires: [GawsFallingBehind]
   series:
     gaws_lag_messages{service="router"}: 500000+0x240
+
+- name: scorers read all, but judge it late
+  fires: [GawsJudgingLate]
+  series:
+    gaws_behind_seconds{service="scorer"}: 0+0x60 200+0x180
 
 - name: the producers stop
   fires: [GawsNoInput]

@@ -1,14 +1,13 @@
 """`gaws publish --prometheus` between the real Prometheus and Apache Kafka."""
 
 import random
-import threading
 import time
-from contextlib import contextmanager
 
 import pytest
 import yaml
 
 from gaws_stream.settings import Settings
+from tests.support.background import meanwhile
 from tests.support.kafka.stream import eventually
 from tests.support.points import as_set
 from tests.support.producers import PRODUCERS, Sample
@@ -75,21 +74,13 @@ def test_history_gives_the_points_of_the_adapter_in_pages_once_and_is_gone_on_wi
             assert PASSWORD not in done.stderr
 
 
-@contextmanager
 def exporting(exporter, lines):
-    stopping = threading.Event()
-
-    def renew():
+    def renew(stopping):
         while not stopping.wait(0.5):
             exporter.export(lines())
 
     exporter.export(lines())
-    (thread := threading.Thread(target=renew)).start()
-    try:
-        yield
-    finally:
-        stopping.set()
-        thread.join()
+    return meanwhile(renew)
 
 
 @pytest.fixture

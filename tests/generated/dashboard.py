@@ -49,6 +49,12 @@ ROWS = {
             {"{{service}}": "sum by (service) (gaws_lag_messages{})"},
         ),
         Panel(
+            "Behind",
+            "How long the judging of some live points is overdue.",
+            {"behind": "max(gaws_behind_seconds{})"},
+            "s",
+        ),
+        Panel(
             "Rejected a second",
             "The rejected topic has each one, with the original.",
             {"{{cause}}": rate("gaws_rejected_total", "cause")},

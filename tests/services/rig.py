@@ -72,22 +72,27 @@ class Rig:
                 self.tables[number][journal_key(batch)] = batch
                 self.partitions[number].inbox.append(journal_key(batch))
 
+    def now(self):
+        return Now(self.wall, self.steady, self.current, self.refit_up, self.knowledge.routing.behind(self.wall))
+
     def turn(self, seconds=1.0):
         self.steady += seconds
         self.wall += seconds
         try:
             for partition, table in zip(self.partitions, self.tables, strict=True):
-                for commit in partition.cycle(Now(self.wall, self.steady, self.current, self.refit_up)):
+                for commit in partition.cycle(self.now()):
                     self._commit(commit, table)
         except Crash:
             self.restart_scorer()
         assert self.may_fail or not any(work.failed_at for each in self.partitions for work in each.fleets.values()), (
             "see the log"
         )
-        for fleet, planner in self.planners.items() if self.refit_up else ():
-            if notice := planner.next_notice(self.wall, self.steady):
+        planners, wall = self.planners.with_news(self.wall, self.steady) if self.refit_up else ([], 0)
+        for planner in planners:
+            fleet = planner.fleet
+            if notice := planner.next_notice(wall, self.steady):
                 self._publish(("clock", fleet), notice)
-            for name, document in planner.live_documents(self.wall, self.steady):
+            for name, document in planner.live_documents(wall, self.steady):
                 self._publish(name, document)
             if due := planner.next_review(self.steady):
                 self._publish(("review", fleet, slot(due.call.number)), jobs.review(due))

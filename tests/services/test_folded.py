@@ -31,7 +31,7 @@ def fold(store, table, rows=(), deleting=True):
 
 
 def held(store, number):
-    return set().union(*map(as_set, store.read(number)))
+    return set().union(*map(as_set, store.read(range(number, number + 1))))
 
 
 reading = st.tuples(

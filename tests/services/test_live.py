@@ -13,7 +13,8 @@ from gaws_stream.wire.times import to_datetime
 from gaws_stream.wire.topics import series_key
 from tests.services.rig import Rig
 from tests.support.fleets import ONE_FAMILY
-from tests.support.minutes import PAST, PAST_END, backtested, by_the_minute, points_of, told
+from tests.support.minutes import PAST, PAST_END, backtested, by_the_minute, told
+from tests.support.points import points_sent
 
 LIVE = 200
 SETTINGS = {"window": "3d", **ONE_FAMILY}
@@ -41,14 +42,14 @@ def story(rig):
 
 def warmed(fleet, partitions=2, **settings):
     rig = Rig(partitions, **SETTINGS | settings)
-    rig.send(points_of(fleet, slice(PAST)), fleet.fleet)
+    rig.send(points_sent(fleet, slice(PAST)), fleet.fleet)
     rig.rest()
     return rig
 
 
 def send(rig, fleet, first, last, rows=None):
     part = fleet if rows is None else fleet.take(rows)
-    rig.send(points_of(part, slice(PAST + first, PAST + last)), fleet.fleet)
+    rig.send(points_sent(part, slice(PAST + first, PAST + last)), fleet.fleet)
 
 
 @pytest.fixture(scope="module")
@@ -60,7 +61,7 @@ def expected(fleet):
 
 def test_history_beyond_one_window_is_replayed_as_a_backtest_is(fleet, expected):
     rig = Rig(3, **SETTINGS)
-    rig.send(points_of(fleet), fleet.fleet)
+    rig.send(points_sent(fleet), fleet.fleet)
     rig.rest()
     assert told(rig.events()) == expected
 
@@ -141,6 +142,6 @@ def test_history_that_comes_after_the_live_points_is_judged_at_once():
     send(rig, minutes, -120, 30)
     rig.rest()
     assert story(rig) == []
-    rig.send(points_of(minutes, slice(PAST - 120)), minutes.fleet)
+    rig.send(points_sent(minutes, slice(PAST - 120)), minutes.fleet)
     rig.rest()
     assert story(rig) == [(minutes.keys[0], "opened", 30)]

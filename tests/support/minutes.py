@@ -3,12 +3,10 @@
 import json
 from dataclasses import replace
 
-import numpy as np
-
 from gaws_stream.offline.backtest import Replay
 from gaws_stream.offline.simulation import seasonal_fleet
 from gaws_stream.streaming.grid import to_steps
-from gaws_stream.streaming.points import NANOSECONDS, POINT, Points
+from tests.support.points import points_sent
 
 # Three days of history, in minutes, which end on a Friday at 10:00 UTC.
 PAST, PAST_END = 3 * 1440, 1_767_952_800
@@ -18,16 +16,8 @@ def by_the_minute(series, live, seed=0, past_end=PAST_END):
     return seasonal_fleet(series, PAST + live, seed=seed, step=60, end=past_end + 60 * live)
 
 
-def points_of(windows, columns=slice(None)):
-    rows, steps = np.nonzero(~np.isnan(values := windows.values[:, columns]))
-    data = np.zeros(len(rows), POINT)
-    data["row"], data["value"] = rows, values[rows, steps]
-    data["time"] = np.arange(windows.start, windows.end, windows.step)[columns][steps] * NANOSECONDS
-    return Points(windows.keys, data).take(np.argsort(data["time"], kind="stable"))
-
-
 def backtested(minutes, settings, past=PAST):
-    points, grid = points_of(minutes), settings.grid()
+    points, grid = points_sent(minutes), settings.grid()
     first, stop = minutes.start // grid.step, -(-minutes.end // grid.step)
     history = replace(minutes, values=to_steps(points, grid, first, stop - first), end=stop * grid.step, step=grid.step)
     return [

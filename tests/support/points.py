@@ -20,6 +20,15 @@ def as_set(points):
 
 
 def points_in(windows, columns=slice(None)):
-    times = range(windows.start, windows.end, windows.step)[columns]
-    rows = zip(windows.keys, windows.values[:, columns].tolist(), strict=True)
-    return points_from([(key, time, value) for key, values in rows for time, value in zip(times, values, strict=True)])
+    """In the order of time. A missing value only makes its key known."""
+    values = windows.values[:, columns].T
+    data = np.zeros(values.shape, POINT)
+    data["row"], data["value"] = np.arange(len(windows.keys)), values
+    data["time"] = np.arange(windows.start, windows.end, windows.step)[columns, None] * NANOSECONDS
+    return Points(windows.keys, data.ravel())
+
+
+def points_sent(windows, columns=slice(None)):
+    """Without the missing values."""
+    points = points_in(windows, columns)
+    return points.take(~np.isnan(points.data["value"]))

@@ -35,6 +35,7 @@ KINDS = {
     "progress": exchange.Progress,
     "sample": exchange.Sample,
     "leader": exchange.Heartbeat,
+    "routed": exchange.Routed,
     "clock": exchange.ClockNotice,
     "snapshot": exchange.Published,
     "model": exchange.Published,

@@ -7,6 +7,8 @@ from gaws_stream.detector.method import DAY
 # A review comes every twelve hours, or this many times in a short window, but within these steps of the last.
 REVIEW_SECONDS, REVIEWS_A_WINDOW, FEWEST_STEPS, MOST_STEPS = DAY // 2, 28, 6, 120
 REVIEWS_A_SPELL = 2
+# A review costs the same however short the steps are, so a window that holds six such gaps gets none sooner.
+SOONEST_SECONDS = 600
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,8 @@ class Cadence:
     @property
     def horizon(self) -> int:
         """The steps from one review to the next, at which expectations are renewed and windows give their verdict."""
-        return max(min(REVIEW_SECONDS // self.step, self.length // REVIEWS_A_WINDOW, MOST_STEPS), FEWEST_STEPS)
+        share = max(self.length // REVIEWS_A_WINDOW, min(SOONEST_SECONDS // self.step, self.length // FEWEST_STEPS))
+        return max(min(REVIEW_SECONDS // self.step, share, MOST_STEPS), FEWEST_STEPS)
 
     @property
     def spell(self) -> int:

@@ -87,17 +87,20 @@ class Replay:
 
     def __iter__(self) -> Iterator[Judged]:
         history, settings, step = self.history, self.settings, self.history.step
-        tracker, textures, review = Tracker(history.fleet, settings.policy(settings.timezone)), None, None
+        tracker, textures, review = (
+            Tracker(history.fleet, settings.policy(settings.timezone)),
+            Textures(settings.grid()),
+            None,
+        )
         end, held = self.ends[0], np.flatnonzero(~np.isnan(history.values).all(axis=0))
         while end <= history.end:
             windows = self._windows(end)
             pace = paces(self._between(end - PACE_STEPS * step, end)) if self.points else {}
             tick = settings.tick if self.points else None
             review = next_review(review, tracker.policy.hide_muted(windows), pace, settings.method(), tick)
-            if textures is None or textures.cadence != review.cadence:
-                textures = Textures(settings.grid(), review.cadence)
-            for steps in textures.lacking(end):
-                textures.learn(steps, self._between((steps.start - 1) * step, steps.stop * step))
+            list(
+                textures.learn(review.cadence, end, lambda steps: self._between(steps.start * step, steps.stop * step))
+            )
             lane, decided, reviewed = tracker.examine(review, windows, textures.of(windows.keys, end))
             if not windows.keys:
                 # The fleet is gone. If it comes back, it is a new one.

@@ -3,7 +3,8 @@
 import secrets
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from queue import SimpleQueue
 
 import structlog
@@ -53,6 +54,7 @@ class Agent:
         self._planners = Planners(self._settings, self._knowledge)
         self._running: set[str] = set()
         self._done: SimpleQueue[tuple[jobs.Job, jobs.Result | None]] = SimpleQueue()
+        self._fitters, self._reviewers = _pool(), _pool()
         self._reviewing: set[str] = set()
         self._reviewed: SimpleQueue[tuple[str, ReviewNotice | None]] = SimpleQueue()
 
@@ -74,28 +76,26 @@ class Agent:
             self._finish(*self._done.get())
         while not self._reviewed.empty():
             self._finish_review(*self._reviewed.get())
-        for planner in list(self._planners.values()) if self._lease.leading else ():
+        planners, wall = self._planners.with_news(time.time(), time.monotonic()) if self._lease.leading else ([], 0)
+        for planner in planners:
             try:
-                self._plan_fleet(planner)
+                self._plan_fleet(planner, wall)
             except (DamagedError, LaterFormatError) as error:
                 skip_unreadable(Topic.MODELS.named(self._settings.topic_prefix), error)
+        self._writer.flush()
 
-    def _plan_fleet(self, planner: FleetPlanner) -> None:
+    def _plan_fleet(self, planner: FleetPlanner, wall: float) -> None:
         fleet = planner.fleet
-        if notice := planner.next_notice(time.time(), time.monotonic()):
+        if notice := planner.next_notice(wall, time.monotonic()):
             self._write(Topic.SNAPSHOTS, ("clock", fleet), notice)
-        for name, document in planner.live_documents(time.time(), time.monotonic()):
+        for name, document in planner.live_documents(wall, time.monotonic()):
             self._write(Topic.SNAPSHOTS, name, document)
-        is_free = fleet not in self._reviewing and len(self._reviewing) < WORKERS
-        if is_free and (review := planner.next_review(time.monotonic())):
+        if fleet not in self._reviewing and (review := planner.next_review(time.monotonic())):
             self._reviewing.add(fleet)
-            threading.Thread(target=self._review, args=[review], daemon=True).start()
-        if fleet not in self._running and len(self._running) < WORKERS and (job := planner.next_job(time.monotonic())):
+            self._reviewers.put(partial(self._review, review))
+        if fleet not in self._running and (job := planner.next_job(time.monotonic())):
             self._running.add(fleet)
-            # To the back of the line, so that every fleet has its turn.
-            self._planners[fleet] = self._planners.pop(fleet)
-            # A fit that is cut short loses nothing, so leaving does not wait for it.
-            threading.Thread(target=self._work, args=[job], daemon=True).start()
+            self._fitters.put(partial(self._work, job))
 
     def _work(self, job: jobs.Job) -> None:
         began, result = time.monotonic(), None
@@ -119,6 +119,7 @@ class Agent:
 
     def _finish_review(self, fleet: str, notice: ReviewNotice | None) -> None:
         self._reviewing.remove(fleet)
+        self._planners[fleet].look_again()
         if notice is None:
             self._planners[fleet].review_failed(time.monotonic())
         elif self._lease.leading:
@@ -127,6 +128,7 @@ class Agent:
     def _finish(self, job: jobs.Job, result: jobs.Result | None) -> None:
         fleet = job.fleet
         self._running.remove(fleet)
+        self._planners[fleet].look_again()
         self._planners[fleet].finished(job, time.monotonic(), failed=result is None)
         if result is None or not self._lease.leading:
             return
@@ -150,13 +152,26 @@ class Agent:
         yield from ages.keys() - worth_keeping(ages) - pinned
 
     def _write(self, topic: Topic, name: Name, value: Packed | None) -> None:
-        self._writer.write(topic, name, value, self._lease.epoch or 0)
+        self._writer.send(topic, name, value, self._lease.epoch or 0)
 
     def _on_document(self, name: Name) -> None:
         if (document := self._knowledge.shelf.documents.get(name)) is None:
             return
         self._lease.hear(document.epoch, time.monotonic())
         self._planners.take(name, document)
+
+
+def _pool() -> SimpleQueue[Callable[[], None]]:
+    """A fit that is cut short loses nothing, so unlike an executor's, these threads do not hold up leaving."""
+    tasks: SimpleQueue[Callable[[], None]] = SimpleQueue()
+
+    def work() -> None:
+        while True:
+            tasks.get()()
+
+    for _ in range(WORKERS):
+        threading.Thread(target=work, daemon=True).start()
+    return tasks
 
 
 def worth_keeping(published_at: dict[Name, float]) -> set[Name]:

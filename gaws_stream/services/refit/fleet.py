@@ -9,13 +9,16 @@ from gaws_stream.services.refit.jobs import Job, ReviewJob
 from gaws_stream.services.refit.reviews import Documents, ReviewPlanner
 from gaws_stream.settings import Settings
 from gaws_stream.streaming.activity import BACKFILL_STEPS
-from gaws_stream.streaming.clock import present_step, tick
+from gaws_stream.streaming.clock import present_step, tick, turn_steps
+from gaws_stream.streaming.live.arrivals import Settling
 from gaws_stream.wire.documents import Document, Name
 from gaws_stream.wire.exchange import Basis, ClockNotice, KeptExample, Pin, Progress, Published, Sample, TickReports
 from gaws_stream.wire.feedback import FeedbackRecord
 from gaws_stream.wire.packing import fingerprint
 
 RETRY_SECONDS = 60.0
+# Without news, a fleet is looked at this many times in `snapshot_wait`, for the waits that have run out.
+LOOKS = 6
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,8 @@ class FleetPlanner:
         self._failed: tuple[Basis, float] | None = None
         self.reviews = ReviewPlanner(fleet, settings, knowledge)
         self._retry_review_at = -inf
+        self._seen: tuple[int, int, float] | None = None
+        self._look_at = -inf
         self._method = fingerprint((self._own.method(), repr(self._own.policy(self._own.timezone).mutes)))
 
     def take_progress(self, partition: int, document: Document) -> None:
@@ -50,6 +55,17 @@ class FleetPlanner:
         if (sample.step, sample.values.shape) == (self._grid.step, (len(sample.keys), self._grid.length)):
             self._samples[partition] = _Sampled(sample.end, document)
 
+    def has_news(self, wall: float, steady: float) -> bool:
+        """Whether anything can have come due since it last said so."""
+        seen = self._knowledge.revisions[self.fleet], self.reviews.reports_taken, wall // self.reviews.tick
+        if seen == self._seen and steady < self._look_at:
+            return False
+        self._seen, self._look_at = seen, steady + self._settings.snapshot_wait / LOOKS
+        return True
+
+    def look_again(self) -> None:
+        self._seen = None
+
     def next_notice(self, wall: float, steady: float) -> ClockNotice | None:
         """The clock to publish, if it has changed."""
         if self._ticked_at is None:
@@ -60,9 +76,12 @@ class FleetPlanner:
         newest = sum((Counter(progress.newest) for progress in self._progress.values()), Counter[int]())
         present = present_step(wall, self._grid.step, close_early=self._settings.close_early)
         before = notice.clock if notice else None
-        clock = tick(before, newest, present=present, idle=self._idle(), length=self._grid.length)
+        idle, turn = all(progress.idle for progress in self._progress.values()), turn_steps(self._grid.step)
+        clock = tick(before, newest, present=present, idle=idle, length=self._grid.length, turn=turn)
         if clock is None:
             return None
+        if before and 0 < clock.end - before.end < turn and not self._at_rest():
+            clock = before
         if before and 0 < clock.end - before.end <= BACKFILL_STEPS:
             # Partitions must meet on one step to be sampled, so the clock waits for its snapshot before moving on.
             done = published and published.snapshot.end == before.end * self._grid.step
@@ -94,7 +113,7 @@ class FleetPlanner:
         if published and model and published.basis == basis and published.snapshot.model == model.snapshot.model:
             return None
         data = [document.data for document in samples.values()]
-        return Job(self.fleet, self._own, basis, data, *self._lessons(), model, pinned is not None)
+        return Job(self.fleet, self._own, data, *self._lessons(), basis, model, pinned is not None)
 
     def live_documents(self, wall: float, steady: float) -> Documents:
         if (notice := self._notice()) and not self._backfilling():
@@ -105,7 +124,7 @@ class FleetPlanner:
             return None
         (call, samples), pinned, last = due, self._pinned(), self.reviews.latest()
         model = pinned.snapshot if pinned else None
-        return ReviewJob(self.fleet, self._own, call, self._teaching(), samples, *self._lessons(), last, model)
+        return ReviewJob(self.fleet, self._own, samples, *self._lessons(), call, self._teaching(), last, model)
 
     def review_failed(self, steady: float) -> None:
         self._retry_review_at = steady + RETRY_SECONDS
@@ -122,11 +141,13 @@ class FleetPlanner:
         # A step that has just closed first gets a quick refresh, so that its incidents do not wait for a rebuild.
         if 0 < basis.end - published.basis.end <= BACKFILL_STEPS * self._grid.step:
             return published.basis.end - built.end >= self._settings.refit_every
-        return self._idle() or abs(basis.end - built.end) >= self._settings.refit_every
+        return self._at_rest() or abs(basis.end - built.end) >= self._settings.refit_every
 
     def _lessons(self) -> tuple[dict[str, FeedbackRecord], dict[str, KeptExample]]:
+        if not (labels := dict(self._knowledge.feedback.get(self.fleet, {}))):
+            return {}, {}
         examples = {name[2]: kept for name, kept in self._knowledge.read_all(KeptExample, "example", self.fleet)}
-        return dict(self._knowledge.feedback.get(self.fleet, {})), examples
+        return labels, examples
 
     def _teaching(self) -> str:
         """All that people have told the agent, which a rebuild must follow."""
@@ -154,8 +175,8 @@ class FleetPlanner:
         readable = ("snapshot", self.fleet) not in self._knowledge.unreadable
         return self._knowledge.snapshot_on(self.fleet, self._grid) if readable else None
 
-    def _idle(self) -> bool:
-        return all(progress.idle for progress in self._progress.values())
+    def _at_rest(self) -> bool:
+        return all(progress.idle and not progress.flowing for progress in self._progress.values())
 
     def _backfilling(self) -> bool:
         return any(progress.backfilling for progress in self._progress.values())
@@ -167,6 +188,16 @@ class Planners(dict[str, FleetPlanner]):
     def __init__(self, settings: Settings, knowledge: Knowledge) -> None:
         super().__init__()
         self._settings, self._knowledge = settings, knowledge
+        self._routed = Settling[float](settings.idle_after)
+
+    def with_news(self, wall: float, steady: float) -> tuple[list[FleetPlanner], float]:
+        """And the time that they are to take for the present: no step or tick closes on input that is still unread."""
+        behind = self._knowledge.routing.behind(wall)
+        # What a router has just caught up with is still on its way to the scorers.
+        self._routed.note(wall - behind if behind else inf, steady)
+        self._routed.settle(steady)
+        wall = min(wall - behind, self._routed.settled or inf)
+        return [planner for planner in self.values() if planner.has_news(wall, steady)], wall
 
     def __missing__(self, fleet: str) -> FleetPlanner:
         return self.setdefault(fleet, FleetPlanner(fleet, self._settings, self._knowledge))

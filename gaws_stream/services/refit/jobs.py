@@ -13,33 +13,38 @@ from gaws_stream.wire.evidence import fleet_evidence
 from gaws_stream.wire.exchange import Basis, Call, KeptExample, Published, ReviewNotice, ReviewSample, Sample
 from gaws_stream.wire.feedback import FeedbackRecord
 from gaws_stream.wire.packing import fingerprint, unpack
+from gaws_stream.wire.records import Evidence
+
+# The chart of the whole fleet costs several times the rest of a refresh, so short steps keep it for this long.
+DRAW_SECONDS = 600
 
 
 @dataclass(frozen=True)
-class Job:
-    """`model` is the model space to go on with. With none, or with one that is outgrown, a new one is built."""
+class Material:
+    """What a fleet's model space is made from."""
 
     fleet: str
     settings: FleetSettings
-    basis: Basis
     samples: Sequence[bytes]
     labels: Mapping[str, FeedbackRecord]
     examples: Mapping[str, KeptExample]
+
+
+@dataclass(frozen=True)
+class Job(Material):
+    """`model` is the model space to go on with. With none, or with one that is outgrown, a new one is built."""
+
+    basis: Basis
     model: Published | None
     pinned: bool
 
 
 @dataclass(frozen=True)
-class ReviewJob:
+class ReviewJob(Material):
     """`last` is the review before, and `pinned` the model space that people have chosen."""
 
-    fleet: str
-    settings: FleetSettings
     call: Call
     teaching: str
-    samples: Sequence[bytes]
-    labels: Mapping[str, FeedbackRecord]
-    examples: Mapping[str, KeptExample]
     last: ReviewNotice | None
     pinned: Snapshot | None
 
@@ -65,8 +70,10 @@ def run(job: Job, wall: float) -> Result:
         model = None
         snapshot, built_from = build(lessons, _feedback(job, windows), method), job.basis
     captured = _capture(job, windows, snapshot)
-    overview = fleet_evidence(windows, snapshot)
-    return Result(Published(snapshot, job.basis, built_from, wall, job.pinned, overview), model is None, captured)
+    overview = model.overview if model and _is_recent(model.overview, windows) else fleet_evidence(windows, snapshot)
+    constant = not (np.fmin.reduce(windows.values, axis=1) < np.fmax.reduce(windows.values, axis=1)).any()
+    published = Published(snapshot, job.basis, built_from, wall, job.pinned, overview, constant)
+    return Result(published, model is None, captured)
 
 
 def review(job: ReviewJob) -> ReviewNotice:
@@ -97,12 +104,16 @@ def _windows(fleet: str, samples: Sequence[Sample], population: int) -> Windows:
     return Windows(fleet, keys, values, samples[0].end, samples[0].step, max(population, len(keys)))
 
 
-def _kept(job: Job | ReviewJob, key: str) -> KeptExample | None:
+def _is_recent(chart: Evidence, windows: Windows) -> bool:
+    return 0 < windows.end - chart.start.timestamp() - len(chart.observed) * chart.step_seconds < DRAW_SECONDS
+
+
+def _kept(job: Material, key: str) -> KeptExample | None:
     kept = job.examples.get(key)
     return kept if kept and kept.feedback == fingerprint(job.labels[key]) else None
 
 
-def _feedback(job: Job | ReviewJob, windows: Windows) -> list[Feedback]:
+def _feedback(job: Material, windows: Windows) -> list[Feedback]:
     feedback = []
     for key, record in sorted(job.labels.items()):
         kept = _kept(job, key)

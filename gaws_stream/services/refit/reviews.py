@@ -30,11 +30,14 @@ class ReviewPlanner:
         self._samples: dict[int, tuple[int, Document]] = {}
         self._given_up: set[int] = set()
         self._waiting_since: float | None = None
-        self._nothing_new: tuple[str, int] | None = None
+        self.reports_taken = 0
+        # As last seen.
+        self.tick = self._grid.step
 
     def take_report(self, partition: int, report: TickReport) -> None:
-        if report.step == self._grid.step:
-            self._reports[partition], self._nothing_new = report, None
+        if report.step == self._grid.step and _outline(report) != _outline(self._reports.get(partition)):
+            self._reports[partition] = report
+            self.reports_taken += 1
 
     def take_sample(self, partition: int, document: Document) -> None:
         read = document.read(ReviewSample)
@@ -104,9 +107,7 @@ class ReviewPlanner:
         self, latest: ReviewNotice, told: MovesNotice, partitions: set[int], wall: float, steady: float
     ) -> MovesNotice | None:
         review, size = latest.review, latest.review.tick
-        present = present_step(wall, size, close_early=self._settings.close_early)
-        if self._nothing_new == (review.id, present) and self._waiting_since is None:
-            return None
+        present, self.tick = present_step(wall, size, close_early=self._settings.close_early), size
         front = Counter[int]()
         for report in self._reports.values():
             for time, keys in report.front.items():
@@ -124,10 +125,11 @@ class ReviewPlanner:
         if reached < min(closed, review.until) and pulses and self._gathered(partitions, set(pulses), steady):
             count = min((closed - reached) // size, *(len(each.due) for each in pulses.values()))
             moves = moves.then(measure_moves(review.panel, [each.cut(slice(count)) for each in pulses.values()]))
-        if closed == told.closed and moves is told.moves:
-            self._nothing_new = review.id, present
+        quiet = {number for number, each in self._reports.items() if each.quiet}
+        stalled = review.start + len(moves) * size == closed < review.until and partitions <= quiet
+        if (closed, stalled) == (told.closed, told.stalled) and moves is told.moves:
             return None
-        return MovesNotice(review.id, moves, closed)
+        return MovesNotice(review.id, moves, closed, stalled)
 
     def _gathered(self, partitions: set[int], ready: set[int], steady: float) -> bool:
         """One that was given up is not waited for again until it is back."""
@@ -139,3 +141,8 @@ class ReviewPlanner:
             self._given_up |= partitions - ready
         self._waiting_since = None
         return True
+
+
+def _outline(report: TickReport | None) -> object:
+    """A partition sends the reports of all its fleets whenever one changes. A pulse is never taken twice."""
+    return report and (replace(report, pulse=None), report.pulse and len(report.pulse.due))

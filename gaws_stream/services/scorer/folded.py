@@ -42,10 +42,15 @@ class FoldedPoints:
         self._untidy.update(blocks)
         self._decoded = {}
 
-    def read(self, number: int) -> list[Points]:
-        if number not in self.steps:
-            return []
-        return [self._step_of(segment, number) for segment in self._around(number) if segment.holds(number)]
+    def read(self, steps: range) -> list[Points]:
+        held = sorted(self.steps.intersection(steps))
+        places = {block_of(number, self._step) for number in held} | self._of_first_format.intersection(held)
+        segments = (segment for place in sorted(places) for segment in self._under(place))
+        return [
+            self._part_of(each, held[0], held[-1])
+            for each in segments
+            if each.first <= held[-1] and held[0] <= each.last
+        ]
 
     def drop_before(self, horizon: int) -> Work:
         """A segment goes with its last step, or loses its old steps when it is merged."""
@@ -80,22 +85,18 @@ class FoldedPoints:
                 self._untidy.remove(block)
         return entries, replaced
 
-    def _around(self, number: int) -> list[Segment]:
-        block = block_of(number, self._step)
-        return self._under(block) + (self._under(number) if number != block and number in self._of_first_format else [])
-
     def _under(self, number: int) -> list[Segment]:
         return segments_of(self._table.keys(table_prefix("points", self._fleet, self._step, number)))
 
     def _decode(self, segment: Segment) -> Points:
         return Points.join([decode_batch(self._table.get(key) or b"")[self._fleet] for key in segment.keys])
 
-    def _step_of(self, segment: Segment, number: int) -> Points:
-        if segment.first == segment.last:
-            return self._decode(segment)
+    def _part_of(self, segment: Segment, first: int, last: int) -> Points:
         if segment not in self._decoded:
             points = self._decode(segment)
+            if first <= segment.first and segment.last <= last:
+                return points
             order = np.argsort(numbers := points.steps(self._step), kind="stable")
             self._decoded[segment] = numbers[order], points.take(order)
-        numbers, points = self._decoded.pop(segment) if number == segment.last else self._decoded[segment]
-        return points.take(slice(*numbers.searchsorted([number, number + 1])))
+        numbers, points = self._decoded.pop(segment) if last >= segment.last else self._decoded[segment]
+        return points.take(slice(*numbers.searchsorted([first, last + 1])))

@@ -13,7 +13,7 @@ from gaws_stream.services.scorer.folded import FoldedPoints
 from gaws_stream.services.scorer.segments import segments_of
 from gaws_stream.services.scorer.work import Commit, Table, Work
 from gaws_stream.streaming.buffer import WindowBuffer
-from gaws_stream.streaming.points import PointKind, Points
+from gaws_stream.streaming.points import Points
 from gaws_stream.wire.packing import digest
 from gaws_stream.wire.state import table_key, table_prefix
 
@@ -44,35 +44,39 @@ class FleetPoints:
         self.oldest = min(self.folded_steps, default=None)
         self._step = step
         self._unfolded: list[Points] = []
-        self._by_step: dict[int, Points] | None = None
+        # The points in a step, as last read.
+        self._density = 0.0
 
     def add(self, points: Points) -> None:
         self._unfolded.append(points)
-        self._by_step, first = None, int(points.steps(self._step).min())
+        first = int(points.steps(self._step).min())
         self.oldest = first if self.oldest is None else min(self.oldest, first)
 
     def fold(self, commit: Commit) -> None:
         self._folded.add(self._unfolded, commit)
-        self._unfolded, self._by_step = [], None
+        self._unfolded = []
 
     def of_steps(self, steps: range) -> Points:
-        return Points.join([part for number in steps for part in self._read(number)])
+        parts = self._folded.read(steps)
+        if self._unfolded:
+            self._unfolded = [joined := Points.join(self._unfolded)]
+            numbers = joined.steps(self._step)
+            parts.append(joined.take((numbers >= steps.start) & (numbers < steps.stop)))
+        return Points.join(parts)
 
     def fill(self, buffer: WindowBuffer, *, admit: bool = False) -> Generator[Commit, None, bool]:
         """Computes a buffer's stale steps, and tells whether a window changed. With `admit`, it gains their keys."""
         changed = False
         while buffer.stale:
             first = stop = min(buffer.stale)
-            parts, count = list[Points](), 0
-            while stop in buffer.stale and count < POINTS_A_RUN:
-                parts += (step := self._read(stop))
-                count += sum(map(len, step))
+            # Until some have been read, each key is taken to send every second.
+            most = 1 + POINTS_A_RUN // (self._density or 1 + len(buffer.rows) * self._step)
+            while stop in buffer.stale and stop - first < most:
                 stop += 1
-            if any((part.data["kind"] != PointKind.GAUGE).any() for part in parts):
-                parts += self._read(first - 1)
-            points = Points.join(parts)
+            points = self.of_steps(range(first - 1, stop))
+            self._density = max(len(points) / (stop - first + 1), (self._density or len(points)) / 2, 1)
             if admit:
-                buffer.admit(points)
+                buffer.admit(points.take(points.steps(self._step) >= first))
             changed |= buffer.fill(range(first, stop), points)
             yield Commit()
         return changed
@@ -80,10 +84,3 @@ class FleetPoints:
     def drop_before(self, horizon: int) -> Work:
         self.oldest = self.oldest and max(self.oldest, horizon)
         yield from self._folded.drop_before(horizon)
-
-    def _read(self, number: int) -> list[Points]:
-        if self._by_step is None and self._unfolded:
-            self._unfolded = [joined := Points.join(self._unfolded)]
-            self._by_step = joined.grouped(joined.steps(self._step))
-        unfolded = (self._by_step or {}).get(number)
-        return self._folded.read(number) + ([unfolded] if unfolded else [])

@@ -23,10 +23,13 @@ class Judge:
         self._fleet = buffer.fleet
         self._snapshot_id: str | None = None
         self._unscored: dict[str, str] = {}
+        self._behind = False
 
-    def has_work(self, snapshot: Snapshot | None) -> bool:
-        if snapshot and snapshot.id != self._snapshot_id:
-            self._snapshot_id = snapshot.id
+    def has_work(self, snapshot: Snapshot | None, *, behind: bool) -> bool:
+        """Scores that were marked stale for being `behind` are given again once that is over."""
+        caught_up, self._behind = self._behind and not behind, behind
+        if caught_up or (snapshot and snapshot.id != self._snapshot_id):
+            self._snapshot_id = snapshot.id if snapshot else self._snapshot_id
             self._buffer.mark_all_due()
         return self._buffer.has_due()
 
@@ -42,7 +45,7 @@ class Judge:
         windows = self._buffer.windows([key])
         scores = _scores(windows, snapshot)
         drawn = evidence(windows, snapshot)[0] if snapshot else no_evidence(windows.start, windows.step)
-        return _record(scores, scores.rows[0], snapshot), drawn
+        return self._record(scores, scores.rows[0], snapshot), drawn
 
     def forget(self, keys: list[str]) -> Work:
         for key in keys:
@@ -65,7 +68,7 @@ class Judge:
             return
         messages = []
         for row in scores.rows:
-            record = _record(scores, row, snapshot)
+            record = self._record(scores, row, snapshot)
             messages.append(Outgoing(Topic.SCORES, series_key(self._fleet, row.key), msgspec.json.encode(record)))
             if row.status == "scored":
                 self._unscored.pop(row.key, None)
@@ -74,6 +77,10 @@ class Judge:
         yield Commit(messages=messages)
         metrics.SCORED.inc(len(messages))
 
+    def _record(self, scores: Scores, row: Score, snapshot: Snapshot | None) -> ScoreRecord:
+        stale = self._behind or (snapshot is not None and snapshot.end != scores.end)
+        return msgspec.structs.replace(score_record(scores, row), stale=stale)
+
 
 def _scores(windows: Windows, snapshot: Snapshot | None) -> Scores:
     if snapshot:
@@ -81,8 +88,3 @@ def _scores(windows: Windows, snapshot: Snapshot | None) -> Scores:
     observed = np.isfinite(windows.values).sum(axis=1).tolist()
     rows = tuple(Score(key, "warming_up", steps) for key, steps in zip(windows.keys, observed, strict=True))
     return Scores(windows.fleet, windows.start, windows.end, "", rows)
-
-
-def _record(scores: Scores, row: Score, snapshot: Snapshot | None) -> ScoreRecord:
-    record = score_record(scores, row)
-    return msgspec.structs.replace(record, stale=True) if snapshot and snapshot.end != scores.end else record

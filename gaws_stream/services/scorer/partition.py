@@ -1,6 +1,7 @@
 """All the work of one partition, cut into short pieces."""
 
 from collections import deque
+from dataclasses import replace
 
 import msgspec
 import structlog
@@ -40,18 +41,25 @@ class Partition:
         self._unfolded_since = 0.0
         self._clocks_seen = 0
         self._reported: dict[str, TickReport] = {}
+        self._sure_since: float | None = None
+        self._refit_up = True
 
     def cycle(self, now: Now) -> Work:
+        if self._sure_since is None or now.behind or not now.current:
+            self._sure_since = now.steady
+        now = replace(now, sure_since=self._sure_since)
         for fleet in self.fleets.values():
-            fleet.live.listen()
+            fleet.listen()
         if not self.loaded:
             yield from self._load()
             self.loaded = True
         self._adopt_fleets()
         yield from self._absorb(now)
-        for fleet in list(self.fleets.values()):
-            yield from fleet.cycle(now)
-        yield from self._report_ticks()
+        changed, self._refit_up = now.refit_up != self._refit_up, now.refit_up
+        if due := [fleet for fleet in self.fleets.values() if fleet.is_due(now) or changed]:
+            for fleet in due:
+                yield from fleet.cycle(now)
+            yield from self._report_ticks()
         yield from self._answer_views()
 
     def _load(self) -> Work:
@@ -109,20 +117,21 @@ class Partition:
                 else:
                     metrics.OVER_LIMIT.inc(len(points))
             if self._unfolded_points >= FOLD_POINTS:
-                yield self._fold()
+                yield self._fold(now)
         if self._unfolded and now.steady - self._unfolded_since >= self.place.settings.checkpoint_every:
-            yield self._fold()
+            yield self._fold(now)
 
-    def _fold(self) -> Commit:
+    def _fold(self, now: Now) -> Commit:
         commit = Commit(deletes=list(self._unfolded))
         for fleet in self.fleets.values():
+            fleet.empty_intray(now)
             fleet.points.fold(commit)
         self._unfolded, self._unfolded_points = set(), 0
         return commit
 
     def _report_ticks(self) -> Work:
         """One message for all fleets."""
-        reports = {name: fleet.live.report for name, fleet in self.fleets.items() if fleet.live.report}
+        reports = {name: fleet.live.reporter.report for name, fleet in self.fleets.items()}
         if any(report is not self._reported.get(name) for name, report in reports.items()):
             yield to_refit(("ticks", str(self.place.number)), pack(TickReports(reports)))
             self._reported = reports

@@ -66,7 +66,8 @@ class PartitionTable:
             self.confirm()
         for topic, key, value in commit.messages:
             sender.send(topic, value, key)
-        sender.flush()
+        if commit.messages:
+            sender.flush()
         self.write(dict.fromkeys(commit.deletes))
 
     def _append(self, changes: Changes) -> bool:

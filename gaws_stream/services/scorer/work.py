@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import inf
 from typing import NamedTuple, Protocol
 
 from gaws_stream.services.knowledge import Knowledge
@@ -62,9 +63,15 @@ class Place:
 
 @dataclass(frozen=True)
 class Now:
-    """`steady` never jumps. `current` is whether the partition has lately been read to its end."""
+    """`steady` never jumps. `current` is whether the partition has lately been read to its end.
+
+    For `behind` seconds of input, points may still wait for a router or in the partition. None have had to since
+    `sure_since` on the steady clock, so only since then does it mean something that none came.
+    """
 
     wall: float
     steady: float
     current: bool
     refit_up: bool
+    behind: float = 0.0
+    sure_since: float = -inf

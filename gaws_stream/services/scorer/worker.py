@@ -3,7 +3,7 @@
 import threading
 import time
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from math import inf
 from typing import get_args
@@ -20,13 +20,15 @@ from gaws_stream.services.scorer.changelog import Changelog
 from gaws_stream.services.scorer.partition import Partition
 from gaws_stream.services.scorer.storage import CarefulStore, report_loss
 from gaws_stream.services.scorer.table import PartitionTable
-from gaws_stream.services.scorer.work import Now, Place, Work
+from gaws_stream.services.scorer.work import Commit, Now, Place, Work
 from gaws_stream.wire.documents import Name
 from gaws_stream.wire.topics import Topic
 
 # A partition keeps its turn about this long.
 TURN_SECONDS = 0.25
 GAUGE_SECONDS = 3.0
+# With many fleets, gauges are renewed so seldom that they take about this share of the time.
+GAUGE_SHARE = 0.002
 CHECK_SECONDS = 3.0
 
 
@@ -38,6 +40,7 @@ class Held:
     known_end: int = 0
     caught_up_at: float = -inf
     checked_at: float = -inf
+    taken_at: float = field(default_factory=time.monotonic)
 
 
 class Worker:
@@ -52,7 +55,7 @@ class Worker:
         self._changelog_sender = Sender(settings, waiting=process.health.beat)
         self._sending = threading.Lock()
         self._sender = Sender(settings, waiting=process.health.beat)
-        self._refit_heard_at = self._measured_at = time.monotonic()
+        self._refit_heard_at = self._measure_at = time.monotonic()
 
     def changelog(self, number: int) -> Changelog:
         topic = Topic.CHANGELOG.named(self._settings.topic_prefix)
@@ -74,8 +77,10 @@ class Worker:
     def listen(self) -> None:
         while messages := self._follower.poll(0):
             self._knowledge.learn(messages)
-        if time.monotonic() - self._measured_at > GAUGE_SECONDS:
+        if time.monotonic() >= self._measure_at:
+            began = time.thread_time()
             self._measure()
+            self._measure_at = time.monotonic() + max(GAUGE_SECONDS, (time.thread_time() - began) / GAUGE_SHARE)
 
     def turn(self, held: Held) -> bool:
         """Do some of a partition's work. True if it has more in hand."""
@@ -85,18 +90,32 @@ class Worker:
         if held.work is None:
             if not self._follower.caught_up:
                 return False
-            current = began - held.caught_up_at < self._settings.idle_after
-            held.work = held.partition.cycle(Now(time.time(), began, current, self._refit_up()))
+            held.work = held.partition.cycle(self._now(held))
+        # Messages alone can be sent together, as long as they go before the next change of the table.
+        unsent = Commit()
         for commit in held.work:
-            held.table.commit(commit, self._sender)
+            if commit.puts or commit.deletes:
+                held.table.commit(unsent, self._sender)
+                held.table.commit(commit, self._sender)
+                unsent = Commit()
+            else:
+                unsent.messages += commit.messages
             if time.monotonic() - began > TURN_SECONDS:
-                return True
-        held.work = None
-        return False
+                break
+        else:
+            held.work = None
+        held.table.commit(unsent, self._sender)
+        return held.work is not None
 
     def close(self) -> None:
         self._follower.close()
         self._probe.close()
+
+    def _now(self, held: Held) -> Now:
+        wall, steady = time.time(), time.monotonic()
+        current = steady - held.caught_up_at < self._settings.idle_after
+        unread = 0 if current else steady - max(held.caught_up_at, held.taken_at)
+        return Now(wall, steady, current, self._refit_up(), max(unread, self._knowledge.routing.behind(wall)))
 
     def _heard(self, name: Name) -> None:
         if name == ("leader",):
@@ -116,22 +135,25 @@ class Worker:
         held.checked_at = time.monotonic()
 
     def _measure(self) -> None:
-        self._measured_at = time.monotonic()
         keys: Counter[tuple[str, str]] = Counter()
         incidents: Counter[str] = Counter()
         ages: dict[str, float] = {}
-        behind: dict[tuple[str], float] = {}
+        ticks: dict[tuple[str], float] = {}
+        behind = 0.0
         for held in self.held.values():
+            now = self._now(held)
+            behind = max(behind, now.behind, *(fleet.behind(now) for fleet in held.partition.fleets.values()))
             for name, fleet in held.partition.fleets.items():
                 statuses = fleet.judge.statuses()
                 keys.update({(name, status): statuses[status] for status in get_args(Status)})
                 incidents[name] += fleet.live.standings.count_open()
-                if followed := fleet.live.followed_until():
-                    behind[name,] = max(behind.get((name,), 0), time.time() - followed)
+                if followed := fleet.live.followed:
+                    ticks[name,] = max(ticks.get((name,), 0), now.wall - followed)
                 if fleet.buffer.end is not None and (published := fleet.published()):
                     ages[name] = max(ages.get(name, 0), fleet.buffer.bounds()[1] - published.snapshot.end)
         metrics.replace_all(metrics.KEYS, keys)
         metrics.replace_all(metrics.OPEN_INCIDENTS, {(name,): count for name, count in incidents.items()})
         metrics.replace_all(metrics.SNAPSHOT_AGE, {(name,): age for name, age in ages.items()})
-        metrics.replace_all(metrics.TICK_AGE, behind)
+        metrics.replace_all(metrics.TICK_AGE, ticks)
+        metrics.BEHIND.labels("scorer").set(behind)
         metrics.REFIT_UP.labels("scorer").set(self._refit_up())

@@ -1,13 +1,15 @@
 """How far each key has come, and how late it usually is. Times are epoch seconds, or seconds on a `steady` clock."""
 
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from math import inf
 from typing import Generic, TypeVar
 
 import numpy as np
 
 from gaws_stream.detector.arrays import Ints
 from gaws_stream.streaming.live.reviews import Review
+from gaws_stream.streaming.points import NANOSECONDS, Points
 
 # A key that is later than this many ticks and seconds is not waited for, unless `lateness` says so.
 LATEST_TICKS, LATEST_SECONDS = 6, 900
@@ -27,12 +29,16 @@ class Lateness:
         self._given = given
         self._older, self.learnt = dict(known), dict[str, int]()
 
-    def note(self, keys: Sequence[str], reached: Ints, closed: int, tick: int) -> None:
-        """These keys have just `reached` so far, while their fleet had `closed` its ticks until then."""
-        late = closed - reached + 2 * tick
+    def note(self, points: Points, before: Ints, closed: int, tick: int) -> None:
+        """Each key's newest point was of the second `before`, and its fleet has `closed` its ticks until then."""
+        rows, seconds = points.data["row"], points.data["time"] // NANOSECONDS
         limit = max(LATEST_TICKS * tick, LATEST_SECONDS)
-        for row in np.flatnonzero((reached <= closed) & (closed - reached <= limit)).tolist():
-            self.learnt[keys[row]] = max(self.learnt.get(keys[row], 0), int(late[row]))
+        late = (seconds < closed) & (seconds >= closed - limit - tick) & (seconds > before[rows])
+        if late.any():
+            most = np.zeros(len(before), np.int64)
+            np.maximum.at(most, rows[late], closed - seconds[late] // tick * tick + tick)
+            for row in np.flatnonzero(most).tolist():
+                self.learnt[points.keys[row]] = max(self.learnt.get(points.keys[row], 0), int(most[row]))
 
     def renew(self) -> dict[str, int]:
         self._older, self.learnt = self.learnt, {}
@@ -56,6 +62,9 @@ class Settling(Generic[Value]):
 
     def note(self, value: Value, steady: float) -> None:
         self._waiting.append((steady, value))
+
+    def settles_at(self) -> float:
+        return self._waiting[0][0] + self._seconds if self._waiting else inf
 
     def settle(self, steady: float) -> None:
         while self._waiting and steady - self._waiting[0][0] >= self._seconds:

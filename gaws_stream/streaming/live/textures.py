@@ -1,6 +1,6 @@
 """What each key does between the ticks of its steps, kept for blocks of steps so that points are read once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -17,22 +17,28 @@ SPELLS = 7
 class Textures:
     """A block is the steps from one regular review to the next."""
 
-    def __init__(self, grid: Grid, cadence: Cadence) -> None:
-        self.cadence = cadence
+    def __init__(self, grid: Grid) -> None:
+        self.cadence = Cadence(grid.step, grid.step, grid.length)
         self._grid = grid
         self._blocks: dict[int, tuple[dict[str, int], Floats]] = {}
 
     def changed(self, steps: Iterable[int]) -> None:
-        for step in steps:
+        for step in steps if self._blocks else ():
             self._blocks.pop(step // self.cadence.horizon, None)
 
-    def lacking(self, end: int) -> list[range]:
-        """The steps of each block that `learn` must be given, for windows that end then."""
-        wanted, size = self._wanted(end), self.cadence.horizon
-        self._blocks = {number: block for number, block in self._blocks.items() if number in wanted}
-        return [range(number * size, (number + 1) * size) for number in wanted if number not in self._blocks]
+    def learn(self, cadence: Cadence, end: int, read: Callable[[range], Points]) -> Iterator[None]:
+        """What is lacking for windows that end then, from the points of some steps. It pauses after each block."""
+        held, self.cadence = self._blocks if cadence == self.cadence else {}, cadence
+        wanted, size = self._wanted(end), cadence.horizon
+        self._blocks = {number: block for number, block in held.items() if number in wanted}
+        for number in wanted:
+            if number not in self._blocks:
+                self._learn(
+                    range(number * size, (number + 1) * size), read(range(number * size - 1, (number + 1) * size))
+                )
+                yield
 
-    def learn(self, steps: range, points: Points) -> None:
+    def _learn(self, steps: range, points: Points) -> None:
         """`points` include those of the step before."""
         rows, step = {key: row for row, key in enumerate(points.keys)}, self._grid.step
         if not rows:

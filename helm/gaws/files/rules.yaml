@@ -36,6 +36,14 @@ groups:
         annotations:
           summary: The gaws {{ $labels.service }}s have a backlog that does not shrink.
 
+      # Unlike the lag, this also sees work that a scorer has read but not done.
+      - alert: GawsJudgingLate
+        expr: max by (namespace, job) (gaws_behind_seconds{job="gaws"}) > 120
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: For 15 minutes, gaws has judged live points more than two minutes late.
+
       - alert: GawsNoInput
         expr: |
           sum by (namespace, job) (rate(gaws_points_routed_total{job="gaws"}[10m])) == 0

@@ -7,7 +7,7 @@ import msgspec
 
 from gaws_stream.detector import capture
 from gaws_stream.wire.documents import split
-from gaws_stream.wire.exchange import VIEW_REQUEST_KEY, Heartbeat, KeptExample, Pin, RebuildRequest, ViewRequest
+from gaws_stream.wire.exchange import VIEW_REQUEST_KEY, Heartbeat, KeptExample, Pin, RebuildRequest, Routed, ViewRequest
 from gaws_stream.wire.feedback import FeedbackRecord
 from gaws_stream.wire.packing import fingerprint, pack
 from gaws_stream.wire.records import SCHEMA
@@ -33,6 +33,7 @@ published = rig.knowledge.snapshots["fleet"]
 example = KeptExample(fingerprint(label), capture(windows, LABELLED, published.snapshot))
 for topic, name, value in (
     (Topic.SNAPSHOTS, ("leader",), Heartbeat(rig.wall)),
+    (Topic.SNAPSHOTS, ("routed",), Routed(rig.wall, {"gaws.metrics/0": rig.wall})),
     (Topic.MODELS, ("model", "fleet", published.snapshot.model), published),
     (Topic.MODELS, ("example", "fleet", LABELLED), example),
     (Topic.MODELS, ("rebuild", "fleet"), RebuildRequest(rig.wall)),
