@@ -104,7 +104,7 @@ class TickReport(Struct, frozen=True):
     `oldest` is the number of its oldest step, and `review` the id of the last that it did. `front` counts its keys by
     the end of the tick that they have reached. It is `backfilled` if much history has come since that review, and has
     gone on `alone_until` some time if it missed the refit agent. It is `quiet` once points are overdue, and not by our
-    own backlog.
+    own backlog. `newcomer` is the first second, in the pulse's ticks, of a key that the review did not know.
     """
 
     step: int
@@ -116,6 +116,7 @@ class TickReport(Struct, frozen=True):
     backfilled: bool
     alone_until: int | None
     quiet: bool = False
+    newcomer: int | None = None
 
 
 class TickReports(Packed, frozen=True):
@@ -158,13 +159,14 @@ class ReviewNotice(Packed, frozen=True):
 class MovesNotice(Packed, frozen=True):
     """What a fleet did in the ticks since the review with this id. Its ticks are `closed` until then, or further.
 
-    It has `stalled` if no more have come to any partition.
+    It has `stalled` if no more have come to any partition. A newcomer brings the next review forward to `until`.
     """
 
     review: str
     moves: Moves
     closed: int
     stalled: bool = False
+    until: int | None = None
 
 
 def slot(number: int) -> str:

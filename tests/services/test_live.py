@@ -145,3 +145,38 @@ def test_history_that_comes_after_the_live_points_is_judged_at_once():
     rig.send(points_sent(minutes, slice(PAST - 120)), minutes.fleet)
     rig.rest()
     assert story(rig) == [(minutes.keys[0], "opened", 30)]
+
+
+def alike(series, live):
+    minutes = by_the_minute(series, live)
+    minutes.values[:] = np.random.default_rng(0).lognormal(5, 0.1, minutes.values.shape)
+    return minutes
+
+
+@pytest.mark.parametrize(("partitions", "minutes"), [(1, 330), (3, 13)])
+def test_a_new_pod_far_above_its_peers_is_told_after_three_steps_as_in_a_backtest(partitions, minutes):
+    pods = alike(16, 330)
+    pods.values[0] *= 10
+    pods.values[0, : PAST + 130] = np.nan
+    rig = warmed(pods, partitions, min_severity="warning")
+    for first in range(0, 330, minutes):
+        send(rig, pods, first, first + minutes)
+        rig.turn(2)
+    rig.rest()
+    assert story(rig) == [(pods.keys[0], "opened", 300)]
+    assert told(rig.events()) == told(json.loads(msgspec.json.encode(backtested(pods, rig.settings))))
+
+
+def test_a_fleet_without_history_is_followed_from_the_moment_that_its_scores_name():
+    minutes = alike(12, 0)
+    minutes.values[0, 24 * 60 + 30 :] *= 0.02
+    rig = Rig(**SETTINGS)
+    send(rig, minutes, -PAST, 60 - PAST)
+    rig.rest()
+    (ready_at,) = {datetime.fromisoformat(record["ready_at"]).timestamp() for record in rig.scores().values()}
+    send(rig, minutes, 60 - PAST, 22 * 60 - PAST)
+    rig.rest()
+    send(rig, minutes, 22 * 60 - PAST, 25 * 60 - PAST)
+    rig.rest()
+    assert rig.knowledge.reviews_on(minutes.fleet, rig.settings.grid())[-1].review.start == ready_at
+    assert [(key, event) for key, event, _ in story(rig)] == [(minutes.keys[0], "opened")]

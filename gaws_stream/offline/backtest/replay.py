@@ -15,7 +15,17 @@ from gaws_stream.detector.reviewing import Reviewed
 from gaws_stream.offline.tables import FileFleet
 from gaws_stream.settings import FleetSettings
 from gaws_stream.streaming.grid import fill_missing
-from gaws_stream.streaming.live import PACE_STEPS, Decision, Review, Textures, Tracker, next_review, paces, tick_values
+from gaws_stream.streaming.live import (
+    PACE_STEPS,
+    Decision,
+    Review,
+    Textures,
+    Tracker,
+    first_stranger,
+    next_review,
+    paces,
+    tick_values,
+)
 from gaws_stream.streaming.points import NANOSECONDS, Points
 from gaws_stream.wire.events import event_records
 from gaws_stream.wire.evidence import fleet_evidence
@@ -110,13 +120,27 @@ class Replay:
                 continue
             whole, of_fleet = tracker.examine_fleet(review)
             decided += of_fleet + tracker.adopt(review, [lane], whole)
-            if (until := min(review.until, self._last_tick_end(review.tick))) > end:
+            following = self._next_review(review, lane.rows)
+            if (until := min(following, self._last_tick_end(review.tick))) > end:
                 values = self._ticks(lane.rows, review.tick, end, until)
                 moves = measure_moves(review.panel, [tracker.pulse(values, end)])
                 decided += tracker.follow_fleet(end, moves) + tracker.follow(values, end, moves)
             decided.sort(key=lambda each: (each.event.at, each.key is not None, each.key or ""))
             yield Judged(review, reviewed, max(until, end), decided)
-            end = review.until if until == review.until else history.end + 1
+            end = following if until == following else history.end + 1
+
+    def _next_review(self, review: Review, known: dict[str, int]) -> int:
+        history, start, newcomer = self.history, review.start, None
+        if not review.compares_levels or len(known) == len(history.keys):
+            return review.until
+        if self.points:
+            newcomer = first_stranger(self._between(start, review.until), known, start, review.until)
+        else:
+            strangers = [row for row, key in enumerate(history.keys) if key not in known]
+            first, last = ((time - history.start) // history.step for time in (start, review.until))
+            if len(sent := np.flatnonzero(np.isfinite(history.values[strangers, first:last]).any(axis=0))):
+                newcomer = start + int(sent[0]) * history.step
+        return review.until if newcomer is None else review.cut_short(newcomer)
 
     def _windows(self, end: int) -> Windows:
         """The keys that have a value in the window, so that neither a later point nor a later key shows."""

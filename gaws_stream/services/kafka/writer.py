@@ -30,7 +30,7 @@ class DocumentWriter:
         """Write a version whole, and only then delete the earlier ones. None deletes the document."""
         messages = [] if value is None else split(name, pack(value), epoch)
         earlier = self._knowledge.shelf.keys_of(name) - {key for key, _ in messages}
-        deletions = [(key, None) for key in earlier if epoch_in(key) <= epoch]
+        deletions: list[tuple[bytes, bytes | None]] = [(key, None) for key in earlier if epoch_in(key) <= epoch]
         for stage in filter(None, (messages, deletions)):
             # Kafka keeps the order only within a topic.
             if stage is deletions or topic is not self._unflushed:

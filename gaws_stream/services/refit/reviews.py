@@ -74,7 +74,7 @@ class ReviewPlanner:
         backfilled = any(each.backfilled and each.review == review.id for each in reports)
         if end * step - reached > WINDOWS_BEHIND * review.cadence.window:
             yield ("call", self._fleet), replace(following, afresh=True)
-        elif reached == review.until or backfilled or teaching != latest.teaching:
+        elif reached == (told.until or review.until) or backfilled or teaching != latest.teaching:
             # Only the last two reviews are kept, so all must have done this one.
             if self._gathered(partitions, {n for n, each in self._reports.items() if each.review == review.id}, steady):
                 yield ("call", self._fleet), replace(following, start=reached, first_sight=backfilled)
@@ -117,19 +117,23 @@ class ReviewPlanner:
         )
         assert clock is not None
         closed, moves, reached = clock.end * size, told.moves, review.start + len(told.moves) * size
-        pulses = {
-            number: each.pulse.cut(slice((reached - each.pulse_start) // size, None))
+        reports = {
+            number: (each, each.pulse.cut(slice((reached - each.pulse_start) // size, None)))
             for number, each in self._reports.items()
             if each.review == review.id and each.pulse and 0 <= reached - each.pulse_start < len(each.pulse.due) * size
         }
-        if reached < min(closed, review.until) and pulses and self._gathered(partitions, set(pulses), steady):
-            count = min((closed - reached) // size, *(len(each.due) for each in pulses.values()))
-            moves = moves.then(measure_moves(review.panel, [each.cut(slice(count)) for each in pulses.values()]))
+        until = told.until or review.until
+        if reached < min(closed, until) and reports and self._gathered(partitions, set(reports), steady):
+            sooner = (review.cut_short(each.newcomer) for each, _ in reports.values() if each.newcomer)
+            until = min([until, *(time for time in sooner if time > reached)])
+            pulses = [pulse for _, pulse in reports.values()]
+            count = min((min(closed, until) - reached) // size, *(len(each.due) for each in pulses))
+            moves = moves.then(measure_moves(review.panel, [each.cut(slice(count)) for each in pulses]))
         quiet = {number for number, each in self._reports.items() if each.quiet}
-        stalled = review.start + len(moves) * size == closed < review.until and partitions <= quiet
+        stalled = review.start + len(moves) * size == closed < until and partitions <= quiet
         if (closed, stalled) == (told.closed, told.stalled) and moves is told.moves:
             return None
-        return MovesNotice(review.id, moves, closed, stalled)
+        return MovesNotice(review.id, moves, closed, stalled, until)
 
     def _gathered(self, partitions: set[int], ready: set[int], steady: float) -> bool:
         """One that was given up is not waited for again until it is back."""

@@ -3,7 +3,7 @@
 from gaws_stream.streaming.live.lane import Lane
 from gaws_stream.streaming.live.reviews import WINDOWS_BEHIND, Review, next_review
 from gaws_stream.streaming.live.textures import Textures
-from gaws_stream.streaming.live.ticks import PACE_STEPS, Pace, paces, tick_values
+from gaws_stream.streaming.live.ticks import PACE_STEPS, Pace, first_stranger, paces, tick_values
 from gaws_stream.streaming.live.tracker import Decision, Tracker
 
 __all__ = [
@@ -15,6 +15,7 @@ __all__ = [
     "Review",
     "Textures",
     "Tracker",
+    "first_stranger",
     "next_review",
     "paces",
     "tick_values",

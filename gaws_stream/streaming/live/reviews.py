@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from statistics import median_low
 
-from gaws_stream.detector import Feedback, Method, Snapshot, Windows, build, in_sample, outgrown, refresh
+from gaws_stream.detector import Feedback, Method, Snapshot, Windows, build, in_sample, outgrown, refresh, score
+from gaws_stream.detector.baseline import ages, frame_of, statuses
 from gaws_stream.detector.live import FEWEST_STEPS, RECENT, Cadence
 from gaws_stream.detector.peers import Panel, choose_panel
+from gaws_stream.detector.peers.level import FIRST_POINTS
 from gaws_stream.streaming.live.ticks import Pace, tick_for
 
 # The live path works through what it has missed, up to this many windows of it.
@@ -40,6 +42,14 @@ class Review:
     def cadence(self) -> Cadence:
         return Cadence(self.tick, self.snapshot.step, self.snapshot.length)
 
+    @property
+    def compares_levels(self) -> bool:
+        return _compares_levels(self.snapshot)
+
+    def cut_short(self, newcomer: int) -> int:
+        """When a key can be held against its peers, whose first point is of this second and came after the review."""
+        return min(self.until, (newcomer // self.snapshot.step + FIRST_POINTS) * self.snapshot.step)
+
 
 def next_review(
     last: Review | None,
@@ -69,6 +79,22 @@ def next_review(
     tick = last.tick if last and start != end else tick or tick_for(bursts, step)
     # A young fleet learns fast, and its keys should not wait hours once they can be judged.
     soonest = end + max(int(RECENT * len(snapshot.movement.shift)), FEWEST_STEPS) * step
-    until = min(Cadence(tick, step, lessons.length).next_review(end), soonest)
+    until = min(Cadence(tick, step, lessons.length).next_review(end), soonest, *_ready(lessons.take(sampled), snapshot))
     number, panel = last.number + 1 if last else 0, choose_panel(lessons, snapshot)
     return Review(number, start, until, tick, float(pace), built, snapshot, panel, first_sight=last is None)
+
+
+def _compares_levels(snapshot: Snapshot) -> bool:
+    return snapshot.movement.level is not None and bool(snapshot.members)
+
+
+def _ready(sample: Windows, snapshot: Snapshot) -> list[int]:
+    """When the keys that are warming up can be judged. Where others are followed already, several share a review."""
+    frame = frame_of(sample, snapshot)
+    values = frame.cut(sample.values)
+    young = [row for row, status in enumerate(statuses(values, frame, sample.length)) if status == "warming_up"]
+    times = [row.ready_at for row in score(sample.take(young), snapshot).rows if row.ready_at] if young else []
+    soonest = sample.end + (FIRST_POINTS if snapshot.scored else 1) * sample.step
+    if _compares_levels(snapshot) and (ages(values[young]) < FIRST_POINTS).any():
+        return [soonest]
+    return [max(time, soonest) for time in times]

@@ -45,6 +45,13 @@ def tick_values(points: Points, rows: Mapping[str, int], grid: Grid, tick: int, 
     return np.where(np.isfinite(values), values, 0.0 if grid.missing_is_zero else np.nan)
 
 
+def first_stranger(points: Points, known: Mapping[str, int], start: int, stop: int) -> int | None:
+    """The first of these epoch seconds at which a key that is not known has a value."""
+    strange = np.array([key not in known for key in points.keys], bool)[points.data["row"]]
+    seconds = points.data["time"][strange & np.isfinite(points.data["value"])] // NANOSECONDS
+    return min(seconds[(seconds >= start) & (seconds < stop)].tolist(), default=None)
+
+
 def paces(points: Points) -> dict[str, Pace]:
     """Of each key that has two points."""
     data = points.data[np.isfinite(points.data["value"])]

@@ -42,11 +42,11 @@ class History:
         """(ticks, keys), between these epoch seconds."""
         span = range(start, stop, tick)
         if self._ticks is None or self._ticks[0] is not rows or self._ticks[1] != span:
-            values = tick_values(self._between(start - tick, stop), rows, self._buffer.grid, tick, start, stop)
+            values = tick_values(self.between(start - tick, stop), rows, self._buffer.grid, tick, start, stop)
             self._ticks = rows, span, values
         return self._ticks[2]
 
-    def _between(self, start: int, stop: int) -> Points:
+    def between(self, start: int, stop: int) -> Points:
         """At least the points of these epoch seconds. Later calls are cheap if they start no sooner."""
         step = self._buffer.grid.step
         if self._latest_since is None or start < self._latest_since:

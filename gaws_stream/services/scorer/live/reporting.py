@@ -37,7 +37,7 @@ class TickReporter:
     def begin(self, review: str, observed: list[int], now: Now) -> None:
         """A review has been done, or restored."""
         self.observed, self._past_touched, self._arrived_at = observed, True, now.steady
-        self.report = replace(self.report, review=review, pulse=None, backfilled=False)
+        self.report = replace(self.report, review=review, pulse=None, newcomer=None, backfilled=False)
 
     def note(self, steady: float, *, in_the_past: bool) -> None:
         self._arrived_at = steady
@@ -65,12 +65,15 @@ class TickReporter:
         if report != self.report:
             self.report = report
 
-    def take_pulse(self, review: Review, start: int, closed: int, measure: Callable[[int, int], Pulse]) -> None:
+    def take_pulse(
+        self, review: Review, start: int, closed: int, measure: Callable[[int, int], tuple[Pulse, int | None]]
+    ) -> None:
         """Of the ticks from `start` on. Where all keys have come, it need not wait for the fleet to close them."""
         report = self.report
         stop = min(max(closed, min(report.front, default=0)), review.until)
         if start < stop and (report.pulse is None or report.pulse_start + len(report.pulse.due) * review.tick < stop):
-            self.report = replace(report, pulse_start=start, pulse=measure(start, stop))
+            pulse, newcomer = measure(start, stop)
+            self.report = replace(report, pulse_start=start, pulse=pulse, newcomer=newcomer)
 
     def answer(self, call: Call, history: History) -> Work:
         fleet, step = self._buffer.fleet, self._buffer.grid.step

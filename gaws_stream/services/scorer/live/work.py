@@ -15,7 +15,7 @@ from gaws_stream.services.scorer.live.reporting import TickReporter
 from gaws_stream.services.scorer.live.standings import Standings
 from gaws_stream.services.scorer.work import CELLS_A_SLICE, Commit, Now, Place, Work
 from gaws_stream.streaming.buffer import WindowBuffer
-from gaws_stream.streaming.live import Decision, Review, Tracker, next_review
+from gaws_stream.streaming.live import Decision, Review, Tracker, first_stranger, next_review
 from gaws_stream.streaming.live.arrivals import Lateness, reached
 from gaws_stream.streaming.points import Points
 from gaws_stream.wire.events import event_records
@@ -153,7 +153,7 @@ class LiveWork:
         closed = min(max(front, default=0), int(now.wall) // review.tick * review.tick, review.until)
         if closed > (start := max(self.followed, review.start)):
             self._alone = True
-            moves = measure_moves(review.panel, [self._pulse(start, closed)])
+            moves = measure_moves(review.panel, [self._pulse(start, closed)[0]])
             yield from self._follow(moves, start, wait=False)
         if self.followed == review.until:
             yield from self._history.wind_to(review.until)
@@ -184,8 +184,14 @@ class LiveWork:
         windows = self._history.windows(keys, review.snapshot.end)
         return windows, expect(windows, review.snapshot)
 
-    def _pulse(self, start: int, stop: int) -> Pulse:
-        return self.tracker.pulse(self._ticks(start, stop), start)
+    def _pulse(self, start: int, stop: int) -> tuple[Pulse, int | None]:
+        """And when a newcomer first sent in those ticks."""
+        review, lane, newcomer = self.tracker.review, self.tracker.series, None
+        pulse, known = self.tracker.pulse(self._ticks(start, stop), start), lane.rows if lane else {}
+        if review and review.compares_levels and not self._buffer.rows.keys() <= known.keys():
+            first = min(start, int(lane.at.min())) if lane else start
+            newcomer = first_stranger(self._history.between(first - review.tick, stop), known, start, stop)
+        return pulse, newcomer
 
     def _ticks(self, start: int, stop: int) -> Floats:
         assert self.tracker.review is not None
