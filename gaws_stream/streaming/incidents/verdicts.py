@@ -20,7 +20,7 @@ PLAIN = math.log(2)
 class Verdict:
     """The review with this `number` found these reasons in a window. On `first_sight`, all of the window is news.
 
-    A fleet has no score.
+    A fleet has no score. A key's first value in the window is of the time `began`.
     """
 
     number: int
@@ -29,6 +29,7 @@ class Verdict:
     first_sight: bool
     reasons: tuple[Reason, ...] = ()
     log10_score: float | None = None
+    began: int = 0
 
 
 def before_review(standing: Standing, verdict: Verdict, *, approved: bool) -> Outcome:
@@ -92,7 +93,7 @@ def _open(standing: Standing, key: str | None, news: tuple[Reason, ...], verdict
         return standing, []
     lasting = [reason for reason in news if _lasts(reason, verdict)]
     # One that is over needs only to be seen sending for a while, as a silence does.
-    departure = _departure(lasting[0]) if lasting else Departure("silent")
+    departure = _departure(lasting[0], verdict) if lasting else Departure("silent")
     standing, events = lifecycle.begin(standing, key, _finding(news, verdict, rules), departure, rules)
     assert standing.incident is not None
     ended = None if lasting else max(reason.until or 0 for reason in news)
@@ -105,7 +106,7 @@ def _follow(
     own = tuple(each for each in reasons if each.until is None or each.until > incident.since)
     if lasting := tuple(each for each in own if _lasts(each, verdict)):
         found = _finding(lasting, verdict, rules)
-        incident = replace(incident, ended=None, departure=_departure(lasting[0]))
+        incident = replace(incident, ended=None, departure=_departure(lasting[0], verdict))
         if not incident.accepted and found.severity == "critical" != incident.severity:
             return lifecycle.update(standing, incident, found, rules)
         return replace(standing, incident=incident), []
@@ -128,10 +129,11 @@ def _finding(reasons: tuple[Reason, ...], verdict: Verdict, rules: Rules) -> Fin
     return Finding(verdict.at, reasons, severity, verdict.log10_score)
 
 
-def _departure(reason: Reason) -> Departure | None:
+def _departure(reason: Reason, verdict: Verdict) -> Departure | None:
     if reason.kind in ("stuck", "silent"):
         return Departure(reason.kind)
-    if reason.kind != "level" or reason.effect is None:
+    # The ticks know only a key's own past, so to them the level that it has always had looks like recovery.
+    if reason.kind != "level" or reason.effect is None or reason.since == verdict.began:
         return None
     shift = math.log(max(1 + reason.effect * (1 if reason.direction == "up" else -1), 0.05))
     return Departure("level", reason.direction, shift, math.inf) if abs(shift) >= PLAIN else None

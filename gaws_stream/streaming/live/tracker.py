@@ -53,9 +53,11 @@ class Tracker:
         windows, decided = self.policy.hide_muted(windows), self._let_go(review, windows.keys)
         reviewed = review_windows(windows, self._told(windows.keys, verdict, but=review.number), review.snapshot)
         rows = {row.key: row for row in reviewed.scores.rows}
-        for key, row in rows.items():
+        for (key, row), first in zip(rows.items(), np.isnan(windows.values).argmin(axis=1).tolist(), strict=True):
             if row.status == "scored" and (row.anomalous or key in self.standings):
-                decided += self._judge(key, replace(verdict, reasons=row.reasons, log10_score=row.log10_score), rules)
+                began = windows.start + first * windows.step
+                own = replace(verdict, reasons=row.reasons, log10_score=row.log10_score, began=began)
+                decided += self._judge(key, own, rules)
         expectations = reviewed.foresee(self._told(windows.keys, verdict), textures, review.panel, review.cadence)
         lane = Lane.fresh(windows.keys, expectations, review.cadence, review.start)
         lane.groups[:] = [-1 if row.group is None else row.group for row in rows.values()]
