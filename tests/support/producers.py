@@ -155,6 +155,8 @@ def as_run_and_singly(before, messages, settings):
         intake = settings.intake()
         for message in before:
             intake.add(message, "metrics", 0, 0, START * 1000, NOW)
+        # A format may have a further shortcut for what it has seen in a run.
+        intake.add_run(before, "metrics", NOW, lambda _: (0, 0, START * 1000))
         intake.drain()
         if as_run:
             intake.add_run(messages, "metrics", NOW, lambda offset: (0, offset, START * 1000))

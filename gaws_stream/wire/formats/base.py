@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
+from msgspec import Struct
 from numpy.typing import NDArray
 
 from gaws_stream.streaming.points import PointKind
@@ -48,10 +49,16 @@ class Refusal(Exception):
 Readings = Iterable[Reading | Refusal]
 
 
+class Token(Struct, gc=False, eq=False):
+    """Stands for an identity that a format has remembered, and is looked up without hashing all its labels."""
+
+    identity: Identity
+
+
 class Run(NamedTuple):
     """The readings of many messages, as columns. `others` are the messages that must be read one by one instead."""
 
-    identities: Iterable[Identity]
+    identities: Iterable[Identity | Token]
     times: list[int | float | str]
     values: list[float | None]
     messages: NDArray[np.intp]

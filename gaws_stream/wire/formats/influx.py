@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from gaws_stream.wire.formats.base import Labels, Readings
+from gaws_stream.wire.formats.base import Labels, Readings, Token
 from gaws_stream.wire.formats.influx_runs import KnownLines, Layout
 from gaws_stream.wire.formats.lines import NUMBER, line_format
 from gaws_stream.wire.formats.telegraf import read_fields
@@ -39,7 +39,7 @@ def _layout(series: str, fields: str) -> Layout | None:
         return None
     # Each field gets its place for a value, which shows where the readings' values come from.
     readings = list(read_fields(measurement, labels, None, [(name, at) for at, (name, _) in enumerate(numbers)]))
-    return Layout(tuple(identity for identity, _, _ in readings), tuple(int(at or 0) for _, _, at in readings))
+    return Layout(tuple(Token(identity) for identity, _, _ in readings), tuple(int(at or 0) for _, _, at in readings))
 
 
 def _parts(line: re.Match[str]) -> tuple[str, Labels, list[tuple[str, str]]]:

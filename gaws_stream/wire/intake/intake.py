@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from zlib import crc32
 
 from gaws_stream.streaming.points import NANOSECONDS, PointKind, Points
-from gaws_stream.wire.formats.base import Format, Identity, Interval, LabelValue, RawTime, Refusal, quoted
+from gaws_stream.wire.formats.base import Format, Identity, Interval, LabelValue, RawTime, Refusal, Token, quoted
 from gaws_stream.wire.formats.instants import to_nanoseconds
 from gaws_stream.wire.formats.reader import Reader
 from gaws_stream.wire.intake.intervals import share_out
@@ -171,6 +171,8 @@ class Intake:
     def left_out_labels(self) -> Iterator[tuple[Identity, Series, dict[str, LabelValue]]]:
         """Each known series, with its labels that are in neither its fleet nor its key."""
         for identity, series in self._series.items():
+            if isinstance(identity, Token):
+                continue
             _, labels = self._naming.apply_templates(*identity[:2])
             if series is not LEFT_OUT and not isinstance(labels, str):
                 yield identity, series, dict(self._naming.sort_labels(labels)[2])

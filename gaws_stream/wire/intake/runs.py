@@ -22,7 +22,7 @@ class Sifted(NamedTuple):
 
 def sift(run: Run, known: SeriesCache, zones: Collection[tzinfo], horizon: int, most_points: int) -> Sifted:
     """`zones` are those of all fleets, and `horizon` is the latest time allowed."""
-    series: list[Any] = list(map(known.get, run.identities))
+    series: list[Any] = list(map(known.__getitem__, run.identities))
     instants = {time: _instant(time, zones, horizon) for time in set(run.times)}
     times: list[Any] = list(map(instants.__getitem__, run.times))
     others = run.others.union(np.flatnonzero(np.bincount(run.messages) > most_points).tolist())

@@ -4,7 +4,7 @@ from datetime import UTC
 
 from msgspec import Struct
 
-from gaws_stream.wire.formats.base import Identity, Refusal, quoted
+from gaws_stream.wire.formats.base import Identity, Refusal, Token, quoted
 from gaws_stream.wire.intake.limits import Limits
 from gaws_stream.wire.intake.naming import Naming
 from gaws_stream.wire.intake.roster import Calendar, Fleet
@@ -25,14 +25,22 @@ class Series(Struct, gc=False, eq=False):
 LEFT_OUT = Series(Fleet("", Calendar(0, UTC), 0), "", 0, 0)
 
 
-class SeriesCache(dict[Identity, Series]):
+class SeriesCache(dict[Identity | Token, Series]):
+    """A series that is not known reads as None."""
+
     _bytes = 0
 
-    def remember(self, identity: Identity, series: Series) -> None:
+    def __missing__(self, name: Identity | Token) -> Series | None:
+        if isinstance(name, Token) and (series := self.get(name.identity)):
+            self.remember(name, series)
+            return series
+        return None
+
+    def remember(self, name: Identity | Token, series: Series) -> None:
         if self._bytes > _CACHE_BYTES:
             self.clear()
-        self._bytes += _ENTRY_BYTES + size_of(identity) + len(series.key)
-        self[identity] = series
+        self._bytes += _ENTRY_BYTES + size_of(name.identity if isinstance(name, Token) else name) + len(series.key)
+        self[name] = series
 
     def clear(self) -> None:
         super().clear()

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from gaws_stream.settings import Settings
 from gaws_stream.wire.formats import influx_runs
+from gaws_stream.wire.formats.base import Token
 from gaws_stream.wire.intake import Intake
 from tests.support.mutations import mutations
 from tests.support.producers import NOW, START, as_run_and_singly
@@ -89,6 +90,18 @@ def test_a_run_of_lines_gives_what_its_messages_give_one_by_one(messages, chosen
 
 
 @pytest.mark.parametrize(
+    "ending",
+    [f"{value} {START}\n" for value in (*VALUES, "1i2", "-0", "1e+05", "9007199254740993i", "1" * 400, "1,2")]
+    + [f"1{time}" for time in (*TIMES, f" \n{START}", f"\t{START}", f" {START}\t2 {START}", f" {START}\n\n")],
+    ids=lambda ending: ending[:30],
+)
+def test_a_known_line_of_one_field_is_read_alike_however_it_ends(ending):
+    messages = [GOOD_LINE, f"m,host=a value={ending}".encode(), b"m,host=a value=2i 1772460001"]
+    as_run, singly = as_run_and_singly([GOOD_LINE] * 2, messages, Settings())
+    assert as_run == singly
+
+
+@pytest.mark.parametrize(
     ("known", "new"),
     [
         ([point("a"), point({"host": "b"}), point(metric="left_out")], point("new")),
@@ -117,6 +130,6 @@ def test_only_the_message_of_a_new_series_is_read_a_second_time(known, new, monk
 
 def test_the_layouts_of_lines_stay_bounded_while_a_tag_varies(monkeypatch):
     monkeypatch.setattr(influx_runs, "_MOST_BYTES", 10_000)
-    lines = influx_runs.KnownLines(lambda *_: influx_runs.Layout((("m", "k", 0),), (0,)))
+    lines = influx_runs.KnownLines(lambda *_: influx_runs.Layout((Token(("m", "k", 0)),), (0,)))
     run = lines.read_run([b"m,request=%d value=%d 1772460000" % (n, n) for n in range(500)])
     assert (run.values, len(lines) < 25) == (list(range(500)), True)
