@@ -1,6 +1,6 @@
 """All the work of one partition, cut into short pieces."""
 
-from collections import deque
+from collections import defaultdict, deque
 from dataclasses import replace
 
 import msgspec
@@ -102,6 +102,8 @@ class Partition:
                     self._fleet(name)
 
     def _absorb(self, now: Now) -> Work:
+        """A fleet takes its points of all waiting batches at once, so a backlog costs less than keeping up would."""
+        gathered = defaultdict[str, list[Points]](list)
         # Only what is there now, so that endless input leaves time for scoring.
         for _ in range(len(self.inbox)):
             key = self.inbox.popleft()
@@ -112,14 +114,21 @@ class Partition:
             self._unfolded.add(key)
             for name, points in _readable(batch).items():
                 if name in self.fleets or len(self.fleets) < self.place.settings.max_fleets:
-                    self._fleet(name).absorb(points, now)
+                    gathered[self._fleet(name).fleet].append(points)
                     self._unfolded_points += len(points)
                 else:
                     metrics.OVER_LIMIT.inc(len(points))
             if self._unfolded_points >= FOLD_POINTS:
+                self._hand_over(gathered, now)
                 yield self._fold(now)
+        self._hand_over(gathered, now)
         if self._unfolded and now.steady - self._unfolded_since >= self.place.settings.checkpoint_every:
             yield self._fold(now)
+
+    def _hand_over(self, gathered: dict[str, list[Points]], now: Now) -> None:
+        for name, parts in gathered.items():
+            self.fleets[name].absorb(Points.join(parts), now)
+        gathered.clear()
 
     def _fold(self, now: Now) -> Commit:
         commit = Commit(deletes=list(self._unfolded))
