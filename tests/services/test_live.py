@@ -135,6 +135,18 @@ def test_marking_a_series_normal_withdraws_its_incident_at_once(fleet):
     assert story(rig) == [(fleet.keys[0], "opened", 22), (fleet.keys[0], "withdrawn", 30)]
 
 
+def test_a_pause_early_in_a_backfill_costs_one_review_and_changes_no_event(fleet, expected):
+    rig = Rig(**SETTINGS)
+    send(rig, fleet, -PAST, 180 - PAST)
+    rig.rest()
+    send(rig, fleet, 180 - PAST, 0)
+    rig.rest()
+    assert rig.knowledge.calls[fleet.fleet].number == 1
+    send(rig, fleet, 0, LIVE)
+    rig.rest()
+    assert told(rig.events()) == expected
+
+
 def test_history_that_comes_after_the_live_points_is_judged_at_once():
     minutes = by_the_minute(12, 30, seed=5)
     minutes.values[0, PAST - 600 :] *= 0.1

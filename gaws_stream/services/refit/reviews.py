@@ -11,8 +11,10 @@ from msgspec.structs import replace
 from gaws_stream.detector.peers import Moves, measure_moves
 from gaws_stream.services.knowledge import Knowledge
 from gaws_stream.settings import Settings
+from gaws_stream.streaming.activity import BACKFILL_STEPS
 from gaws_stream.streaming.clock import Clock, present_step, tick
 from gaws_stream.streaming.live import WINDOWS_BEHIND
+from gaws_stream.streaming.live.arrivals import LATEST_SECONDS
 from gaws_stream.wire.documents import Document, Name
 from gaws_stream.wire.exchange import Call, ClockNotice, MovesNotice, ReviewNotice, ReviewSample, TickReport, slot
 from gaws_stream.wire.packing import Packed
@@ -74,6 +76,8 @@ class ReviewPlanner:
         backfilled = any(each.backfilled and each.review == review.id for each in reports)
         if end * step - reached > WINDOWS_BEHIND * review.cadence.window:
             yield ("call", self._fleet), replace(following, afresh=True)
+        elif self._was_too_soon(reached, end, wall):
+            yield ("call", self._fleet), replace(following, start=self._first_end(end) * step, afresh=True)
         elif reached == (told.until or review.until) or backfilled or teaching != latest.teaching:
             # Only the last two reviews are kept, so all must have done this one.
             if self._gathered(partitions, {n for n, each in self._reports.items() if each.review == review.id}, steady):
@@ -97,10 +101,17 @@ class ReviewPlanner:
         )
         return None if done else call
 
+    def _was_too_soon(self, reached: int, clock: int, wall: float) -> bool:
+        """Whether reviews began in a pause of a backfill. Following its first window would take a dozen rebuilds."""
+        overtaken_by = min(clock, self._oldest(0) + self._grid.length) - reached // self._grid.step
+        return overtaken_by > BACKFILL_STEPS and reached < wall - LATEST_SECONDS
+
+    def _oldest(self, default: int) -> int:
+        return min((each.oldest for each in self._reports.values() if each.oldest is not None), default=default)
+
     def _first_end(self, clock: int) -> int:
         """History beyond one window is replayed, as a backtest does, unless there is far more of it."""
-        length = self._grid.length
-        oldest = min((each.oldest for each in self._reports.values() if each.oldest is not None), default=clock)
+        length, oldest = self._grid.length, self._oldest(clock)
         return oldest + length if 0 < clock - oldest - length <= WINDOWS_BEHIND * length else clock
 
     def _moved_on(
