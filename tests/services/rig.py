@@ -7,6 +7,7 @@ from gaws_stream.services.knowledge import Knowledge
 from gaws_stream.services.refit import jobs
 from gaws_stream.services.refit.fleet import Planners
 from gaws_stream.services.scorer.journal import journal_key
+from gaws_stream.services.scorer.neighbours import Neighbours
 from gaws_stream.services.scorer.partition import Partition
 from gaws_stream.services.scorer.work import Now, Place
 from gaws_stream.settings import Settings
@@ -61,9 +62,9 @@ class Rig:
         return rig
 
     def restart_scorer(self):
-        count = len(self.tables)
+        count, neighbours = len(self.tables), Neighbours()
         self.partitions = [
-            Partition(Place(n, count, self.tables[n], self.settings, self.knowledge)) for n in range(count)
+            Partition(Place(n, count, self.tables[n], self.settings, self.knowledge, neighbours)) for n in range(count)
         ]
 
     def send(self, points, fleet="fleet"):

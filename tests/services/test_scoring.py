@@ -9,7 +9,7 @@ from structlog.testing import ReturnLogger
 from gaws_stream.detector import Method, build, score
 from gaws_stream.detector.reviewing import review_windows
 from gaws_stream.offline.simulation import plant, seasonal_fleet
-from gaws_stream.services.scorer import fleet, judge
+from gaws_stream.services.scorer import fleet, judge, neighbours
 from gaws_stream.streaming.live import tracker
 from gaws_stream.wire.topics import Topic
 from tests.services.rig import Rig
@@ -77,7 +77,7 @@ def test_a_fleet_whose_scoring_throws_does_not_stop_the_others(outage, monkeypat
     def score_unless_bad(windows, snapshot):
         return 1 / 0 if windows.fleet == "bad" else score(windows, snapshot)
 
-    monkeypatch.setattr(judge, "score", score_unless_bad)
+    monkeypatch.setattr(neighbours, "score", score_unless_bad)
     monkeypatch.setattr(judge, "log", ReturnLogger())
     monkeypatch.setattr(
         tracker, "review_windows", lambda w, *rest: 1 / 0 if w.fleet == "bad" else review_windows(w, *rest)

@@ -45,7 +45,7 @@ class FleetWork:
         self._grid = place.settings.for_fleet(fleet).grid()
         self.buffer = WindowBuffer(fleet, self._grid)
         self.points = FleetPoints(fleet, self._grid.step, place.table)
-        self.judge = Judge(self.buffer)
+        self.judge = Judge(self.buffer, place)
         self._reporter = Reporter(self.buffer, place)
         self._activity = Activity(place.settings.idle_after, self._grid.step)
         self._clock: Clock | None = None

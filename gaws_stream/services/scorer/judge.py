@@ -8,7 +8,7 @@ import structlog
 
 from gaws_stream.detector import Score, Scores, Snapshot, Windows, score
 from gaws_stream.services import metrics
-from gaws_stream.services.scorer.work import CELLS_A_SLICE, Commit, Outgoing, Work
+from gaws_stream.services.scorer.work import CELLS_A_SLICE, Commit, Outgoing, Place, Work
 from gaws_stream.streaming.buffer import WindowBuffer
 from gaws_stream.wire.evidence import evidence, no_evidence
 from gaws_stream.wire.records import Evidence, ScoreRecord, score_record
@@ -18,8 +18,9 @@ log = structlog.get_logger()
 
 
 class Judge:
-    def __init__(self, buffer: WindowBuffer) -> None:
+    def __init__(self, buffer: WindowBuffer, place: Place) -> None:
         self._buffer = buffer
+        self._neighbours, self._share = place.neighbours, place.neighbours.join(place.number, buffer)
         self._fleet = buffer.fleet
         self._snapshot_id: str | None = None
         self._unscored: dict[str, str] = {}
@@ -43,7 +44,7 @@ class Judge:
 
     def view(self, key: str, snapshot: Snapshot | None) -> tuple[ScoreRecord, Evidence]:
         windows = self._buffer.windows([key])
-        scores = _scores(windows, snapshot)
+        scores = score(windows, snapshot) if snapshot else _unjudged(windows)
         drawn = evidence(windows, snapshot)[0] if snapshot else no_evidence(windows.start, windows.step)
         return self._record(scores, scores.rows[0], snapshot), drawn
 
@@ -60,7 +61,7 @@ class Judge:
     def _score_slice(self, windows: Windows, snapshot: Snapshot | None) -> Work:
         try:
             with metrics.SCORING.time():
-                scores = _scores(windows, snapshot)
+                scores = self._neighbours.score(self._share, windows, snapshot) if snapshot else _unjudged(windows)
         except Exception:
             # These keys are due again at their next change. The other fleets need not wait for that.
             log.exception("scoring failed", fleet=self._fleet)
@@ -82,9 +83,7 @@ class Judge:
         return msgspec.structs.replace(score_record(scores, row), stale=stale)
 
 
-def _scores(windows: Windows, snapshot: Snapshot | None) -> Scores:
-    if snapshot:
-        return score(windows, snapshot)
+def _unjudged(windows: Windows) -> Scores:
     observed = np.isfinite(windows.values).sum(axis=1).tolist()
     rows = tuple(Score(key, "warming_up", steps) for key, steps in zip(windows.keys, observed, strict=True))
     return Scores(windows.fleet, windows.start, windows.end, "", rows)

@@ -6,6 +6,7 @@ from math import inf
 from typing import NamedTuple, Protocol
 
 from gaws_stream.services.knowledge import Knowledge
+from gaws_stream.services.scorer.neighbours import Neighbours
 from gaws_stream.settings import Settings
 from gaws_stream.wire.documents import Name, split
 from gaws_stream.wire.topics import Topic
@@ -59,6 +60,7 @@ class Place:
     table: Table
     settings: Settings
     knowledge: Knowledge
+    neighbours: Neighbours
 
 
 @dataclass(frozen=True)

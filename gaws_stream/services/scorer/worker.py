@@ -17,6 +17,7 @@ from gaws_stream.services.kafka.sender import Sender
 from gaws_stream.services.knowledge import Knowledge
 from gaws_stream.services.process import Process
 from gaws_stream.services.scorer.changelog import Changelog
+from gaws_stream.services.scorer.neighbours import Neighbours
 from gaws_stream.services.scorer.partition import Partition
 from gaws_stream.services.scorer.storage import CarefulStore, report_loss
 from gaws_stream.services.scorer.table import PartitionTable
@@ -50,6 +51,7 @@ class Worker:
         self._settings = settings = process.settings
         self._partitions = partitions
         self._knowledge = Knowledge(settings.topic_prefix, self._heard)
+        self._neighbours = Neighbours()
         self._follower = Follower(settings, *Knowledge.TOPICS)
         self._probe = Probe(settings, waiting=process.health.beat)
         self._changelog_sender = Sender(settings, waiting=process.health.beat)
@@ -71,7 +73,7 @@ class Worker:
             if read_before[number] and replica.mark().offset < 0:
                 report_loss("the changelog is empty, though points have been read", number)
             table = PartitionTable(replica, self.changelog(number))
-            place = Place(number, self._partitions, table, self._settings, self._knowledge)
+            place = Place(number, self._partitions, table, self._settings, self._knowledge, self._neighbours)
             self.held[number] = Held(table, Partition(place))
 
     def listen(self) -> None:
