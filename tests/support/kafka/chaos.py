@@ -24,6 +24,7 @@ from gaws_stream.offline.simulation import plant, seasonal_fleet
 from tests.support.command import GAWS, records
 from tests.support.fleets import ONE_FAMILY, write_wide
 from tests.support.kafka.broker import Broker
+from tests.support.kafka.forked import Forked
 from tests.support.kafka.stream import Stream, eventually
 from tests.support.kafka.trio import Trio
 
@@ -74,10 +75,10 @@ class Chaos:
             while len(services) < self.wanted[name]:
                 services.append(self.stream.start(name, program=self.programs[name]))
 
-    def until_ready(self):
+    def until_ready(self, names=None):
         def ready():
             self.supervise()
-            return all(service.announced() for services in self.running.values() for service in services)
+            return all(service.announced() for name in names or self.running for service in self.running[name])
 
         eventually(ready)
 
@@ -174,13 +175,14 @@ def survive(chaos, faults, seed=0, patience=240):
 
     shares, began = np.array_split(np.array(load), len(faults)), time.monotonic()
     for number, (fault, share) in enumerate(zip(faults, shares, strict=True), 1):
-        chaos.until_ready()
+        # A router or a refit agent may be struck while the scorers still recover from the fault before.
+        chaos.until_ready({"router", "refit"} & set(fault.split()))
         print(f"{time.monotonic() - began:5.0f} s  fault {number} of {len(faults)}: {fault}", flush=True)
         seconds = rng.uniform(1, 3)
         # An election takes some seconds, and points should flow all through it.
         lasting = seconds + (8 if fault.startswith("kill leader") else 1)
         with ThreadPoolExecutor(1) as thread:
-            sending = thread.submit(_trickle, stream, share.tolist(), lasting)
+            sending = thread.submit(stream.send, _trickle(share.tolist(), lasting))
             time.sleep(seconds)
             chaos.harm(fault)
             sending.result()
@@ -196,10 +198,11 @@ def survive(chaos, faults, seed=0, patience=240):
     _check_incidents(stream.events(), broken)
 
 
-def _trickle(stream, points, seconds):
-    for point in points:
-        stream.send([point])
-        time.sleep(seconds / len(points))
+def _trickle(points, seconds):
+    began = time.monotonic()
+    for number, point in enumerate(points):
+        time.sleep(max(0, began + seconds * number / len(points) - time.monotonic()))
+        yield point
 
 
 def _check_incidents(events, broken):
@@ -222,7 +225,7 @@ def main():
     folder = Path(tempfile.mkdtemp(prefix="gaws-chaos-"))
     print(f"The logs and data are in {folder}, and stay there if the run fails.", flush=True)
     with (Trio if options.brokers == 3 else Broker)(folder) as broker:
-        stream = Stream(broker.address, folder)
+        stream = Stream(broker.address, folder, Forked)
         chaos = Chaos(stream, broker, options.seed)
         faults = chaos.random_faults(options.faults)
         try:

@@ -64,10 +64,10 @@ def _watermarks(consumer, place):
 
 
 class Service:
-    def __init__(self, command, env, log):
+    def __init__(self, command, env, log, launch=subprocess.Popen):
         self.log = log
         with log.open("w") as output:
-            self.process = subprocess.Popen(command, env=env, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
+            self.process = launch(command, env=env, stdin=subprocess.DEVNULL, stdout=output, stderr=output)
 
     @property
     def running(self):
@@ -111,7 +111,7 @@ class Service:
 class Stream:
     """`settings` go to every command, as environment variables; change them before starting."""
 
-    def __init__(self, address, folder):
+    def __init__(self, address, folder, launch=subprocess.Popen):
         self.address = address
         self.folder = folder
         self.prefix = f"t{uuid.uuid4().hex[:8]}."
@@ -124,6 +124,7 @@ class Stream:
             "idle_after": 1.5,
         }
         self.services = []
+        self._launch = launch
         self._producer = Producer({"bootstrap.servers": address, "enable.idempotence": True, "log_level": 0})
         self._readers = {}
         # What a test itself put on the services' topics need not fit their schemas.
@@ -139,7 +140,8 @@ class Stream:
 
     def start(self, command, *arguments, program=GAWS, **settings):
         log = self.folder / f"{len(self.services)}-{command}.log"
-        service = Service([*program, command, *map(str, arguments)], environment(**self.settings | settings), log)
+        env = environment(**self.settings | settings)
+        service = Service([*program, command, *map(str, arguments)], env, log, self._launch)
         self.services.append(service)
         return service
 
