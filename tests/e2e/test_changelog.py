@@ -11,11 +11,11 @@ from confluent_kafka.admin import AdminClient
 
 from gaws_stream.offline.simulation import seasonal_fleet
 from tests.support.command import records
-from tests.support.fleets import points_of, write_wide
+from tests.support.fleets import ONE_FAMILY, points_of, write_wide
 from tests.support.kafka.fixtures import start_broker
 from tests.support.kafka.stream import Stream, eventually
 
-SMALL = {"window": "2d", "distributions": "log-normal"}
+SMALL = {"window": "2d", **ONE_FAMILY}
 ONE_PARTITION = SMALL | {"partitions": 1, "checkpoint_every": 0}
 
 

@@ -10,7 +10,7 @@ from confluent_kafka.admin import AdminClient, ConfigResource
 
 from gaws_stream.offline.simulation import seasonal_fleet
 from tests.support.command import records
-from tests.support.fleets import write_wide
+from tests.support.fleets import ONE_FAMILY, write_wide
 from tests.support.kafka import broker as rig
 from tests.support.kafka.fixtures import start_broker
 from tests.support.kafka.stream import Stream, eventually
@@ -19,7 +19,7 @@ from tests.support.requirements import tool
 
 pytestmark = pytest.mark.kafka
 
-SMALL = {"window": "2d", "distributions": "log-normal"}
+SMALL = {"window": "2d", **ONE_FAMILY}
 OPTIONS = {"client.id": "our-own-name", "client.rack": "b", "linger.ms": 20, "compression.type": "gzip"}
 
 
