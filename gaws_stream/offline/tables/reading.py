@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 from gaws_stream.offline.table_options import TableOptions
 from gaws_stream.offline.tables.fleets import FileFleet, place_on_grid
 from gaws_stream.offline.tables.formats import read_table
+from gaws_stream.offline.tables.formats.flux import name_flux_series
 from gaws_stream.offline.tables.formats.source import fleet_name
 from gaws_stream.offline.tables.series import read_points
 from gaws_stream.offline.tables.table import Note, Table
@@ -29,5 +30,6 @@ def frame_fleets(frame: "pd.DataFrame", options: TableOptions, settings: Setting
 
 
 def _fleets(table: Table, name: str, options: TableOptions, settings: Settings, note: Note) -> list[FileFleet]:
+    table = name_flux_series(table, options, settings.max_file_cells)
     fleets, taken = read_points(table, name, options, settings, note)
     return [replace(place_on_grid(fleet, points, settings, note), taken=taken) for fleet, points in fleets.items()]

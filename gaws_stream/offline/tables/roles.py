@@ -30,7 +30,7 @@ _TOOLS = {
     # Datadog.
     ("query", "group", "time", "value"): TableOptions(metric_column="query", key_column=("group",)),
     # Flux, where each window of an aggregate has its own start.
-    ("", "result", "table", "_start", "_stop", "_time"): TableOptions(time_column=("_time",)),
+    ("result", "table", "_start", "_stop", "_time"): TableOptions(time_column=("_time",)),
 }
 
 

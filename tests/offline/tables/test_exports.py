@@ -1,8 +1,10 @@
 """What real tools export gives the clean file's result."""
 
 import json
+from io import StringIO
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,7 +12,19 @@ from hypothesis import strategies as st
 from gaws_stream.errors import InputError
 from gaws_stream.services.publishing import check_streamable
 from gaws_stream.streaming.points import PointKind
-from tests.support.exports import EXPORTS, FLUX_ROWS, SERIES, START, TIMES, flux_table, long, matrix, prometheus, write
+from tests.support.exports import (
+    EXPORTS,
+    FLUX_ROWS,
+    SERIES,
+    START,
+    TIMES,
+    book,
+    flux_table,
+    long,
+    matrix,
+    prometheus,
+    write,
+)
 from tests.support.mutations import mutations
 from tests.support.requirements import shared
 from tests.support.tables import keys, notes_on, read, result
@@ -68,6 +82,30 @@ def test_flux_keeps_its_tables_and_names_however_it_was_saved(saved):
     content = flux_table(FLUX_ROWS, result="mean") + flux_table(FLUX_ROWS, result="max")
     assert keys(saved(content)) == keys(content)
     assert result(saved(content), fleet="http_latency_max") == result(content, fleet="http_latency_max")
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [
+        lambda frame: frame.to_csv(index=False),
+        lambda frame: frame.assign(**{"Unnamed: 0": range(len(frame))}).iloc[:, ::-1].to_csv(index=False),
+        lambda frame: frame.to_parquet(),
+        lambda frame: frame.to_json(orient="records", date_format="iso"),
+        lambda frame: book(Data=[list(frame), *frame.astype({"_time": str}).to_numpy().tolist()]),
+        lambda frame: (
+            frame.pivot_table("_value", ["result", "table", "_time", "_measurement", "host"], "_field")
+            .astype({"bytes": str})
+            .to_parquet()
+        ),
+    ],
+    ids=["CSV", "another order and an index", "Parquet", "JSON", "a workbook", "pivoted, with numbers as text"],
+)
+def test_flux_keeps_its_fleets_and_keys_when_saved_from_a_frame(saved):
+    rows = FLUX_ROWS + [[at, 2 * value, "bytes", "http", key] for at, value, _, _, key in FLUX_ROWS]
+    frame = pd.read_csv(StringIO(flux_table(rows, annotated=False)), parse_dates=["_time"]).iloc[:, 1:]
+    expected = {f"host={key}": values for key, values in SERIES.items()}
+    assert keys(saved(frame)) == {"http_bytes": list(expected), "http_latency": list(expected)}
+    assert result(saved(frame), fleet="http_latency", settings={"timezone": "Asia/Tokyo"}) == (START, 3600, expected)
 
 
 def test_each_result_of_a_flux_query_is_a_fleet():

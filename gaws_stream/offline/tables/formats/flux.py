@@ -1,7 +1,7 @@
 """InfluxDB's answer to a Flux query: tables of CSV, each under its own header and perhaps annotations."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from dataclasses import replace
 from itertools import groupby
 
@@ -22,7 +22,8 @@ _ANNOTATIONS = ("#group", "#datatype", "#default")
 _HEADER = re.compile(rb'(?:"")?([,;\t]) *"?(?:result"?\1 *"?table"?\1|error"?\1 *"?reference"?$)')
 _FIRST_LINES, _FIRST_BYTES = 12, 1 << 18
 _HEADERS = (["", "result", "table"], ["", "error", "reference"])
-_NOT_TAGS = ("", "result", "table", "_start", "_stop", "_time", "_value", "_field", "_measurement")
+# pandas calls a column without a name "Unnamed: 0".
+_NOT_TAGS = ("", "Unnamed: 0", "result", "table", "_start", "_stop", "_time", "_value", "_field", "_measurement")
 
 
 def flux_delimiter(data: bytes) -> str | None:
@@ -32,7 +33,6 @@ def flux_delimiter(data: bytes) -> str | None:
 
 
 def read_flux(data: bytes, delimiter: str, options: TableOptions, source: str, settings: Settings, note: Note) -> Table:
-    """Series are named as the same points in line protocol would be, unless the measurement has been dropped."""
     check_cells(source, data.count(delimiter.encode()) // 2, settings.max_file_cells)
     parts, grouped = [], set()
     for header, annotations, rows in _tables(cut_rows(data, delimiter, source)):
@@ -44,9 +44,18 @@ def read_flux(data: bytes, delimiter: str, options: TableOptions, source: str, s
         grouped |= {name for name, flag in zip(header, annotations.get("#group", ()), strict=False) if flag == "true"}
         parts.append(part)
     table = replace(_joined(parts, source, settings.max_file_cells), delimiter=delimiter)
-    if options.names_roles or not {"_time", "_measurement"} <= {column.name for column in table.columns}:
+    return name_flux_series(table, options, settings.max_file_cells, grouped)
+
+
+def name_flux_series(table: Table, options: TableOptions, max_cells: int, grouped: Set[str] = frozenset()) -> Table:
+    """Names the series as the same points in line protocol would be, if the columns are Flux's.
+
+    They also come in a frame, as from the Python client, and in whatever that is saved as.
+    """
+    is_flux = {"result", "table", "_time", "_measurement"} <= {column.name for column in table.columns}
+    if not is_flux or options.names_roles or table.identities or not len(table.lines):
         return table
-    return _named(table, grouped, settings.max_file_cells)
+    return _named(table, grouped, max_cells)
 
 
 def _tables(rows: Iterator[Row]) -> Iterator[tuple[list[str], dict[str, list[str]], Iterator[Row]]]:
@@ -74,7 +83,7 @@ def _joined(parts: list[Table], source: str, max_cells: int) -> Table:
     return Table(source, [Column(name, position, cells[name]) for position, name in enumerate(names)], lines)
 
 
-def _named(table: Table, grouped: set[str], max_cells: int) -> Table:
+def _named(table: Table, grouped: Set[str], max_cells: int) -> Table:
     """A row for each value. After `pivot()` there is no `_value`, and each field is a column."""
     columns = {column.name: column for column in table.columns}
     others = [column for column in table.columns if column.name not in _NOT_TAGS]
@@ -99,11 +108,13 @@ def _named(table: Table, grouped: set[str], max_cells: int) -> Table:
             measurement, result = labels.pop("_measurement"), labels.pop("result", "")
             metric, own, kind = field_identity(measurement, name, tuple(labels.items()))
             series.append((f"{metric}_{result}" if result else metric, own, kind))
+    as_text = any(field.is_text for field in fields)
+    values = [np.array(field.texts(), TEXT) if as_text and not field.is_text else field.cells for field in fields]
     return replace(
         table,
         columns=[
-            Column("_time", 0, np.tile(columns["_time"].cells, len(fields))),
-            Column("_value", 1, np.concatenate([field.cells for field in fields])),
+            replace(columns["_time"], position=0, cells=np.tile(columns["_time"].cells, len(fields))),
+            Column("_value", 1, np.concatenate(values)),
         ],
         lines=np.tile(table.lines, len(fields)),
         identities=Identities(series, (np.arange(len(fields))[:, None] * len(found) + codes).ravel()),
