@@ -43,6 +43,7 @@ def test_nothing_is_lost_when_leaders_of_three_brokers_are_killed_and_a_single_c
         stream = Stream(trio.address, tmp_path)
         try:
             survive(Chaos(stream, trio, seed=4), ["kill leader changelog", "kill scorer", "kill leader points"])
+            trio.until_whole()
             assert stream.gaws("topics", "create").stderr == ""
             warning = stream.gaws("topics", "create", topic_prefix="single.", replication_factor=1).stderr
             assert "3 brokers but only one copy of single.metrics, " in warning

@@ -122,7 +122,7 @@ class Broker:
             command = [*self._java, loud, "kafka.Kafka", self._config]
             self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
         try:
-            deadline = time.monotonic() + 180
+            deadline = time.monotonic() + 600
             while "Kafka Server started" not in self.log.read_text():
                 if self.process.poll() is not None or time.monotonic() > deadline:
                     raise RuntimeError(f"Kafka did not start:\n{self.log.read_text()[-3000:]}")

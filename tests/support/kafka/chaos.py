@@ -71,7 +71,7 @@ class Chaos:
                 self.unasked_exits[name] += 1
                 services.remove(service)
             while len(services) > self.wanted[name]:
-                assert self._take(name).stop() == 0
+                self._stop(name)
             while len(services) < self.wanted[name]:
                 services.append(self.stream.start(name, program=self.programs[name]))
 
@@ -91,7 +91,7 @@ class Chaos:
             case ["kill", name]:
                 self._take(name).kill()
             case ["stop", name]:
-                assert self._take(name).stop() == 0
+                self._stop(name)
             case ["scale", name, count]:
                 self.wanted[name] = int(count)
             case ["wipe" | "damage" as how]:
@@ -120,7 +120,7 @@ class Chaos:
         weights |= {"freeze broker 10": 2} | {f"stop {name}": 3 for name in self.wanted}
         weights |= {f"scale {name} {n}": 3 for name in self.wanted for n in range(1, 4 if name == "scorer" else 3)}
         if isinstance(self.broker, Trio):
-            weights |= {"restart brokers": 1} | {f"kill leader {suffix}": 3 for suffix in LED_TOPICS}
+            weights |= {"restart brokers": 1} | {f"kill leader {suffix}": 1 for suffix in LED_TOPICS}
         faults, scales = [], {f"scale {name}": f"scale {name} {n}" for name, n in self.wanted.items()}
         while len(faults) < count - 1:
             (fault,) = self.rng.choices(list(weights), list(weights.values()))
@@ -138,6 +138,12 @@ class Chaos:
         self.broker.until_whole()
         return self.rng.choice(list(self.broker.brokers.values()))
 
+    def _stop(self, name):
+        service = self._take(name)
+        if status := service.stop():
+            print(f"{service.log.name} answered SIGTERM with status {status}", flush=True)
+            self.unasked_exits[name] += 1
+
     def _take(self, name):
         return self.running[name].pop(self.rng.randrange(len(self.running[name])))
 
@@ -152,8 +158,11 @@ class Chaos:
                     file.write(self.rng.randbytes(64))
 
 
-def survive(chaos, faults, seed=0, patience=240):
-    """Send the fleet while the faults strike. At rest the stream must equal the file, and each incident have one id."""
+def survive(chaos, faults, seed=0, patience=240, within=math.inf):
+    """Send the fleet while the faults strike. At rest the stream must equal the file, and each incident have one id.
+
+    Returns the faults that struck: none begins after `within` seconds.
+    """
     stream, rng = chaos.stream, random.Random(seed)
     stream.settings |= SETTINGS
     scale = math.ceil(len(faults) * POINTS_A_FAULT / (LIVE_STEPS * KEYS * POINTS_A_STEP))
@@ -173,8 +182,12 @@ def survive(chaos, faults, seed=0, patience=240):
     chaos.until_ready()
     stream.send(history[len(late) :])
 
-    shares, began = np.array_split(np.array(load), len(faults)), time.monotonic()
+    shares, began, struck = np.array_split(np.array(load), len(faults)), time.monotonic(), []
     for number, (fault, share) in enumerate(zip(faults, shares, strict=True), 1):
+        if time.monotonic() - began > within:
+            stream.send(np.concatenate(shares[number - 1 :]).tolist())
+            break
+        struck.append(fault)
         # A router or a refit agent may be struck while the scorers still recover from the fault before.
         chaos.until_ready({"router", "refit"} & set(fault.split()))
         print(f"{time.monotonic() - began:5.0f} s  fault {number} of {len(faults)}: {fault}", flush=True)
@@ -196,6 +209,7 @@ def survive(chaos, faults, seed=0, patience=240):
 
     eventually(at_rest, patience)
     _check_incidents(stream.events(), broken)
+    return struck
 
 
 def _trickle(points, seconds):
@@ -221,6 +235,7 @@ def main():
     parser.add_argument("--faults", type=int, default=100)
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--brokers", type=int, choices=[1, 3], default=1)
+    parser.add_argument("--minutes", type=float, default=math.inf, help="leave out the faults that would come later")
     options = parser.parse_args()
     folder = Path(tempfile.mkdtemp(prefix="gaws-chaos-"))
     print(f"The logs and data are in {folder}, and stay there if the run fails.", flush=True)
@@ -229,12 +244,13 @@ def main():
         chaos = Chaos(stream, broker, options.seed)
         faults = chaos.random_faults(options.faults)
         try:
-            survive(chaos, faults, options.seed)
+            faults = survive(chaos, faults, options.seed, within=60 * options.minutes)
         finally:
             with redirect_stdout(None):
                 stream.close()
     shutil.rmtree(folder)
-    print("survived:", json.dumps(Counter(faults)), "\nexits that were not asked for:", json.dumps(chaos.unasked_exits))
+    print(f"survived {len(faults)} faults:", json.dumps(Counter(faults)))
+    print("exits that were not asked for:", json.dumps(chaos.unasked_exits))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Three brokers that each also vote as a controller, with every topic on all three."""
 
 import signal
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import suppress
 
 from confluent_kafka import KafkaException
@@ -36,6 +36,7 @@ class Trio:
         with ThreadPoolExecutor() as threads:
             self.brokers = dict(zip(NODES, threads.map(prepare, NODES), strict=True))
         self.address = ",".join(broker.address for broker in self.brokers.values())
+        self._thread, self._returning = ThreadPoolExecutor(1), []
 
     def __enter__(self):
         try:
@@ -50,17 +51,18 @@ class Trio:
 
     def __exit__(self, *_):
         self._admin = None
+        wait(self._returning)
         for broker in self.brokers.values():
             if broker.process:
                 broker.kill()
 
     def kill_leader(self, topic, rng):
-        """Of one of the topic's partitions. It comes back once another broker leads."""
+        """Of one of the topic's partitions. Once another broker leads it comes back, while other faults go on."""
         self.until_whole()
         leader = rng.choice(eventually(lambda: self._partitions(topic))).leader
         self.brokers[leader].kill()
         eventually(lambda: (now := self._partitions(topic)) and all(part.leader not in (leader, -1) for part in now))
-        self.brokers[leader].start()
+        self._returning.append(self._thread.submit(self.brokers[leader].start))
 
     def restart_in_turn(self):
         for broker in self.brokers.values():
@@ -71,6 +73,8 @@ class Trio:
 
     def until_whole(self):
         """An operator's care: with two brokers out of step, Kafka itself promises nothing."""
+        while self._returning:
+            self._returning.pop().result()
         eventually(
             lambda: (parts := self._partitions()) and all(len(part.isrs) == len(part.replicas) for part in parts)
         )
