@@ -13,6 +13,7 @@ from pydantic_settings import BaseSettings, EnvSettingsSource, SettingsConfigDic
 from gaws_stream.errors import InputError
 from gaws_stream.settings.messages import describe, unknown
 from gaws_stream.settings.model import Settings
+from gaws_stream.settings.shallow_yaml import ValueLoader
 
 PREFIX = "GAWS_"
 
@@ -48,7 +49,7 @@ def validate(values: Mapping[str, Any], *, for_file: bool = False) -> Settings:
 
 def _read_file(path: Path) -> dict[str, Any]:
     try:
-        values = yaml.safe_load(path.read_bytes())
+        values = yaml.load(path.read_bytes(), ValueLoader)
     except OSError as error:
         raise InputError(f"cannot read the settings in {path}: {error.strerror}") from None
     except yaml.MarkedYAMLError as error:
@@ -61,6 +62,8 @@ def _read_file(path: Path) -> dict[str, Any]:
         raise InputError(f"{path} is nested too deeply") from None
     except ValueError as error:
         raise InputError(f"{path} holds a date or a number that cannot be: {error}") from None
+    except (LookupError, AttributeError, TypeError):
+        raise InputError(f"{path} holds a value that does not fit its tag, such as !!int or !!bool") from None
     if not isinstance(values, dict | None):
         raise InputError(f"{path} must hold settings as lines of `name: value`")
     return values or {}

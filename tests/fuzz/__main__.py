@@ -14,7 +14,6 @@ import warnings
 from tests.fuzz import TARGETS
 from tests.support.requirements import ROOT
 
-# PyYAML takes over a second to give up on the deepest nesting.
 SLOW_SECONDS = 3.0
 OURS = str(ROOT / "gaws_stream"), str(ROOT / "tests")
 

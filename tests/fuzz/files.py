@@ -21,6 +21,7 @@ SETTINGS = [
     b"step: 15m\nwindow: 1w3d\ntimezone: Europe/Berlin\nfleets: {a*: {step: 1h, directions: [up]}}",
     b"mutes: [{keys: web-*, days: 'mon,tue', hours: 22:00-02:30, start: 2026-01-05T10:00:00Z}]",
     b"input_topics: ['^in\\.[[:digit:]]{1,3}(?:a|b)$']\ntopic_formats: {^in.*: influx}\npath_templates: a.{b}.*",
+    b"alpha: !!float 0.1\nmax_keys: &n !!int 9\nmax_fleets: *n\nclose_early: !!bool yes",
     b"bootstrap_servers: a:9092,[::1]:9093\nkafka_options: {linger.ms: 5}\njson_fields: {value: a.b, key: c}",
 ]
 LABELS = [b"key,label\nweb-1,normal\n", b'fleet;key;label\na;"x=1,y=2";anomalous\n']

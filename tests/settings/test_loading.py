@@ -54,6 +54,8 @@ def test_a_fleet_takes_the_shared_settings_that_it_does_not_set(tmp_path):
         ("- a list", "name: value"),
         ("a: [", "line 1: not valid YAML"),
         pytest.param("- " * 2000, "nested too deeply", id="deep YAML"),
+        pytest.param("[" * 65 + "]" * 65, "nested too deeply", id="deep brackets"),
+        *((f"step: {value}", "does not fit its tag") for value in ("!!bool x", "!!int ''", "!!timestamp x")),
         pytest.param(f"counters: '{'[' * 100_000}'", "nested too deeply", id="deep JSON"),
         pytest.param(f"input_topics: ^{'(' * 2000}", "not a regular expression", id="deep pattern"),
         ("1: 2", "setting 1"),

@@ -16,6 +16,7 @@ import yaml
 from gaws_stream.errors import GawsError, InputError
 from gaws_stream.settings import Settings
 from gaws_stream.settings.kafka import read_secret
+from gaws_stream.settings.shallow_yaml import TextLoader
 from gaws_stream.settings.types import web_address
 
 Data = TypeVar("Data")
@@ -99,7 +100,7 @@ class Server:
         """Empty for a server that does not show its configuration: those put them in their answers."""
         try:
             written = self._get("status/config", {}, dict[str, str], about="its configuration")["yaml"]
-            labels = yaml.load(written, yaml.BaseLoader)["global"]["external_labels"]
+            labels = yaml.load(written, TextLoader)["global"]["external_labels"]
             return msgspec.convert(labels, dict[str, str])
         except UnavailableError:
             raise
