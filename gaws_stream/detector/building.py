@@ -25,10 +25,9 @@ from gaws_stream.detector.space import (
     with_examples,
 )
 from gaws_stream.detector.windows import Windows, in_sample
+from gaws_stream.detector.yardsticks import MARKED
 from gaws_stream.gamlss import Axis
 
-# A snapshot is outgrown when the data, or the series that can be scored, have grown by this factor.
-GROWTH = 1.25
 _DEFAULTS = Method()
 
 
@@ -103,7 +102,7 @@ def refresh(snapshot: Snapshot, windows: Windows) -> Snapshot:
 
 
 def outgrown(snapshot: Snapshot, windows: Windows) -> bool:
-    """Whether the data now allow seasons or groups that the snapshot lacks, so that a rebuild is due."""
+    """Whether the data now allow seasons or groups that the snapshot lacks, or have grown markedly."""
     sample = _sample(windows, snapshot.settings)
     if set(usable_periods(snapshot.settings.periods, windows.step, _seasoned_span(sample.values))) - set(
         snapshot.periods
@@ -112,7 +111,8 @@ def outgrown(snapshot: Snapshot, windows: Windows) -> bool:
     frame = frame_of(sample, snapshot)
     frame = replace(frame, axis=replace(frame.axis, length=_span(sample.values)))
     scorable = len(_scorable(frame.cut(sample.values), frame, windows.length))
-    return scorable > GROWTH * snapshot.scored or (scorable > 0 and frame.axis.length > GROWTH * snapshot.span)
+    grown = 1 + MARKED
+    return scorable > grown * snapshot.scored or (scorable > 0 and frame.axis.length > grown * snapshot.span)
 
 
 def _sample(windows: Windows, settings: Method) -> Windows:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints
-from gaws_stream.detector.baseline import CHANCE, Frame, ages, frame_of, statuses
+from gaws_stream.detector.baseline import Frame, ages, frame_of, statuses
 from gaws_stream.detector.explain import Accounts, explain, known_reason, level_reason, silent_reason
 from gaws_stream.detector.features import Embedded, embed, silences
 from gaws_stream.detector.features.blocks import ALL, CHANGES
@@ -15,6 +15,7 @@ from gaws_stream.detector.results import Reason, Score, Scores
 from gaws_stream.detector.snapshot import Snapshot, Watch
 from gaws_stream.detector.space import watching, weigh
 from gaws_stream.detector.windows import Windows
+from gaws_stream.detector.yardsticks import CHANCE
 
 # Enough to rank by, and few enough that the rounding errors of different batches and machines do not show.
 DECIMALS = 4

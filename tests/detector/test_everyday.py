@@ -99,3 +99,8 @@ def test_a_snapshot_from_before_the_level_was_a_block_judges_all_else():
     older = replace(snapshot, members=tuple(replace(each, level=None) for each in snapshot.members if each.normal))
     assert flagged(score(windows, older).rows) == {9}
     assert describe(older)
+
+
+@pytest.mark.parametrize("kind", ["disks", "households"])
+def test_rounding_and_habits_of_each_series_own_are_no_odd_shapes(kind):
+    assert sum(len(flagged(judge(everyday_fleet(kind, 50, 14, seed=seed).windows))) for seed in range(4)) <= 1

@@ -15,18 +15,11 @@ from gaws_stream.detector.baseline.glitches import glitches
 from gaws_stream.detector.baseline.schedule import Schedule, closed_steps, schedule_of
 from gaws_stream.detector.baseline.seasons import is_weekend, season_columns, season_name, usable_periods, waves
 from gaws_stream.detector.baseline.values import COUNTS, FLOOR, NOISE_FLOOR, Scaled, least_noise, rescale, steadied
-from gaws_stream.detector.baseline.yardsticks import CHANCE, CLEAR, FEW, MIN_PEERS, MOST, PARTS
 
 __all__ = [
-    "CHANCE",
-    "CLEAR",
     "COUNTS",
-    "FEW",
     "FLOOR",
-    "MIN_PEERS",
-    "MOST",
     "NOISE_FLOOR",
-    "PARTS",
     "Baseline",
     "Frame",
     "Residuals",

@@ -13,6 +13,7 @@ from gaws_stream.detector.baseline.seasons import waves
 from gaws_stream.detector.baseline.values import SUPPORTS, Scaled, least_noise, rescale, steadied
 from gaws_stream.detector.method import Method
 from gaws_stream.detector.snapshot import Family, Support
+from gaws_stream.detector.yardsticks import CHANCE, CLEAR, FEW, ROUNDS, SLIGHT
 from gaws_stream.gamlss import Fit
 
 # What is tried for each kind of values by default, simplest first, and what else the settings may ask for.
@@ -31,15 +32,9 @@ EXTRAS: dict[Support, tuple[str, ...]] = {
 # The catalogue is fitted to this many series of each kind, and to fewer where windows are long.
 TRIAL_SERIES = 48
 TRIAL_POINTS = 1 << 16
-TRIAL_ITERATIONS = 8
-# Smoothing is frozen at this quantile of what the series choose: too little costs a flat series far less than too much
-# costs a seasonal one. The limit keeps room for a season of a few percent in a fleet that has none.
-SMOOTHING_QUANTILE = 0.04
+# The most smoothing keeps room for a season of a few percent in a fleet that has none.
 SMOOTHING_RANGE = (1e-3, 2500.0)
-# The residual check: the worm plot at these probabilities must stay within this many standard errors plus this
-# tolerance, and the residuals must be neither close to a random walk nor to the differences of white noise.
-WORM = np.array([0.025, 0.1, 0.3, 0.5, 0.7, 0.9, 0.975])
-WORM_ERRORS, WORM_TOLERANCE = 1.5, 0.15
+# Residuals that pass the check are neither close to the differences of white noise nor to a random walk.
 CORRELATION_RANGE = (-0.4, 0.9)
 
 
@@ -78,7 +73,7 @@ def _choose(support: Support, names: tuple[str, ...], scaled: Scaled, frame: Fra
         additive = is_additive(family.distribution)
         if additive not in schedules:
             schedules[additive] = own_schedule(scaled, family, frame)
-        return fit_family(values, ~np.isnan(values), scaled, schedules[additive], family, frame, TRIAL_ITERATIONS)
+        return fit_family(values, ~np.isnan(values), scaled, schedules[additive], family, frame, ROUNDS)
 
     smoothing = _smoothing(tried(Family(support, names[0], settings.terms)))
     plain = tuple(term for term in settings.terms if term != "seasonal-scale")
@@ -106,26 +101,27 @@ def family_name(family: Family) -> str:
 
 
 def _smoothing(fitted: Fit) -> tuple[tuple[str, float], ...]:
-    """Rounded to two digits, so that rounding errors in the fit do not reach the scores."""
+    """What all but a few series exceed: too little costs a flat series far less than too much costs a seasonal one.
+
+    It is rounded to two digits, so that rounding errors in the fit do not reach the scores.
+    """
     frozen = []
     for term, chosen in fitted.smoothing.items():
         known = chosen[np.isfinite(chosen)]
-        value = np.clip(np.quantile(known, SMOOTHING_QUANTILE), *SMOOTHING_RANGE) if len(known) else 1.0
+        value = np.clip(np.quantile(known, FEW, method="lower"), *SMOOTHING_RANGE) if len(known) else 1.0
         frozen.append((term, float(f"{value:.2g}")))
     return tuple(frozen)
 
 
 def _misfits(values: Floats, scaled: Scaled, fitted: Fit) -> Mask:
     """Which series fail the residual check. One that hardly varies has nothing to check."""
-    z = np.clip(fitted.residuals(0), -8, 8)
+    z = np.clip(fitted.residuals(0), -CLEAR, CLEAR)
     seen = ~np.isnan(z)
-    normal = special.ndtri(WORM)
-    error = np.sqrt(2 * np.pi * WORM * (1 - WORM) / np.maximum(seen.sum(axis=1, keepdims=True), 1)) * np.exp(
-        normal**2 / 2
-    )
-    bent = (
-        np.abs(np.column_stack([quantile(z, share) for share in WORM]) - normal) > WORM_ERRORS * error + WORM_TOLERANCE
-    )
+    # The worm plot may bend by chance, and slightly beyond that.
+    normal = np.linspace(-2, 2, 7)
+    worm, points = special.ndtr(normal), np.maximum(seen.sum(axis=1, keepdims=True), 1)
+    error = np.sqrt(2 * np.pi * worm * (1 - worm) / points) * np.exp(normal**2 / 2)
+    bent = np.abs(np.column_stack([quantile(z, share) for share in worm]) - normal) > CHANCE * error + SLIGHT
     memory = correlation(np.nan_to_num(z), seen)
-    varied = quantile(values, 0.9) - quantile(values, 0.1) > 4 * least_noise(scaled)
+    varied = quantile(values, 1 - FEW) - quantile(values, FEW) > CLEAR * least_noise(scaled)
     return varied & (bent.any(axis=1) | (memory < CORRELATION_RANGE[0]) | (memory > CORRELATION_RANGE[1]))

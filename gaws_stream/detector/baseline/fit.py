@@ -13,8 +13,8 @@ from gaws_stream.detector.baseline.frame import Frame
 from gaws_stream.detector.baseline.schedule import Schedule, schedule_of
 from gaws_stream.detector.baseline.seasons import COARSE_KNOTS, season_terms
 from gaws_stream.detector.baseline.values import COUNTS, FLOOR, NOISE_FLOOR, REAL, Scaled, least_noise, steadied
-from gaws_stream.detector.baseline.yardsticks import CHANCE, FEW, MOST
 from gaws_stream.detector.snapshot import Family
+from gaws_stream.detector.yardsticks import CEILING, CHANCE, FEW, MOST
 from gaws_stream.gamlss import (
     Arma,
     Axis,
@@ -37,11 +37,6 @@ ITERATIONS = 2
 # be stretched to explain a series' own trend.
 FOLLOWING = 60.0
 EXTRA_TERMS = {"trend": Linear(), "autoregression": Arma(), "local-level": LocalLevel(), "random-walk": RandomWalk()}
-# Added to the counts of a series with few events, so that its first event is rare and not impossible.
-BACKGROUND_RATE = 0.02
-# Residuals are held within this, and their spread is never taken to be below that.
-Z_LIMIT = 1e3
-MIN_SPREAD = 0.6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -110,7 +105,7 @@ class Baseline:
         # leaves about half of the columns' worth of leverage h.
         leverage = np.minimum(len(self.fit["location"].penalty) / 2 / np.maximum(usual.sum(axis=1), 1), MOST)
         widening = np.where(usual, 1.0, np.sqrt((1 + leverage) / (1 - leverage))[:, None])
-        self._spread = np.maximum(spread, MIN_SPREAD)[:, None] * widening * frame.movement.unrest
+        self._spread = np.maximum(spread, MOST)[:, None] * widening * frame.movement.unrest
         self.residuals = raw.over(self._spread)
 
     def centre_at(self, shift: Floats | float) -> Floats:
@@ -128,7 +123,7 @@ class Baseline:
             reach = 2 * mean(np.abs(gaps - middle), counted)[:, None]
             return mean(np.clip(gaps, middle - reach, middle + reach), counted)
         observed, expected = mean(np.nan_to_num(self.values), counted), mean(self.centre, counted)
-        return np.log((observed + BACKGROUND_RATE) / (expected + BACKGROUND_RATE))
+        return np.log((observed + FEW) / (expected + FEW))
 
     def shifted(self, shift: Floats) -> Residuals:
         """The residuals if the location's predictor were moved by `shift` (n, T)."""
@@ -146,7 +141,8 @@ class Baseline:
         known = np.isfinite(z + sensitivity + self.values)
         z, sensitivity = np.where(known, z, 0.0), np.where(known, sensitivity, 0.0)
         linear = z if self._linearised is None else (self._linearised - eta) * sensitivity
-        return Residuals(z, linear, sensitivity)
+        # Below a floor, such as a home's base load, the tail is light and says more.
+        return Residuals(z, np.where(np.abs(z) > np.abs(linear), z, linear), sensitivity)
 
 
 def is_additive(name: str) -> bool:
@@ -187,7 +183,8 @@ def fit_family(
     terms = {f"{parameter}.{term.name}" for parameter in model.parameters for term in model.terms(parameter)}
     smoothing = {term: value for term, value in family.smoothing if term in terms}
     if family.support == "counts":
-        values = values + BACKGROUND_RATE * (mean(np.nan_to_num(values), usual) < FEW)[:, None]
+        # A trace of background, so that a series' first event is rare and not impossible.
+        values = values + FEW * (mean(np.nan_to_num(values), usual) < FEW)[:, None]
     return fit(
         values,
         model,
@@ -203,7 +200,7 @@ def fit_family(
 def quantile_residuals(values: Floats, name: str, theta: tuple[Floats, ...]) -> Floats:
     """Φ⁻¹(F(y)), at the middle of the jump where y is an atom: (n, T), NaN where y is missing."""
     with np.errstate(all="ignore"):
-        return np.clip(distribution(name).normal_scores(values, theta), -Z_LIMIT, Z_LIMIT)
+        return np.clip(distribution(name).normal_scores(values, theta), -CEILING, CEILING)
 
 
 def _model(family: Family, frame: Frame) -> Model:

@@ -8,12 +8,11 @@ from gaws_stream.detector.arrays import Floats, Ints
 from gaws_stream.detector.results import Status
 from gaws_stream.detector.snapshot import Movement, Snapshot
 from gaws_stream.detector.windows import Windows
+from gaws_stream.detector.yardsticks import MIN_POINTS, SOME
 from gaws_stream.errors import InputError
 from gaws_stream.gamlss import Axis
 
-# Fewer points than this say nothing of a series' own noise. A shorter window needs this share of its steps instead.
-MIN_POINTS = 24
-MIN_SHARE = 0.75
+# A window too short for MIN_POINTS may lack a fair part of its steps instead, but has no fewer points than these.
 FEWEST_POINTS = 8
 
 
@@ -51,9 +50,9 @@ def ages(values: Floats) -> Ints:
 
 def statuses(values: Floats, frame: Frame, window_length: int) -> list[Status]:
     """A key warms up until it can show the shortest season twice, and is too sparse if it then lacks points."""
-    needed = max(min(MIN_POINTS, int(MIN_SHARE * window_length)), FEWEST_POINTS)
+    needed = max(min(MIN_POINTS, int((1 - SOME) * window_length)), FEWEST_POINTS)
     cycles = 2 * frame.periods[0] // frame.axis.step if frame.periods else 0
-    grown = max(needed, min(cycles, int(MIN_SHARE * frame.axis.length)))
+    grown = max(needed, min(cycles, int((1 - SOME) * frame.axis.length)))
     observed = np.isfinite(values).sum(axis=1)
     age = np.where(observed > 0, ages(values), frame.axis.length)
     young = age < min(grown, window_length)

@@ -4,10 +4,7 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Mask, known_mean
 from gaws_stream.detector.baseline.values import POSITIVE, REAL, Scaled, least_noise, steadied
-from gaws_stream.detector.baseline.yardsticks import FEW
-
-# A glitch is this many times the mean move away. More than a few are a pattern, which the baseline should learn.
-GLITCH_MOVES = 8.0
+from gaws_stream.detector.yardsticks import CLEAR, FEW
 
 
 def glitches(scaled: Scaled, habit: Floats) -> Mask:
@@ -16,8 +13,9 @@ def glitches(scaled: Scaled, habit: Floats) -> Mask:
         np.where(scaled.closed, np.nan, steadied(scaled) - habit), axis=1, prepend=np.nan, append=np.nan
     )
     known = ~np.isnan(moves)
-    limit = GLITCH_MOVES * np.maximum(known_mean(np.abs(moves)), least_noise(scaled))[:, None]
+    limit = 2 * CLEAR * np.maximum(known_mean(np.abs(moves)), least_noise(scaled))[:, None]
     into, back = moves[:, :-1], -moves[:, 1:]
     lone = (np.fmin(into, back) > limit) | (np.fmax(into, back) < -limit)
+    # More than a few are a pattern, which the baseline should learn.
     few = lone.sum(axis=1) <= np.maximum(FEW * known.sum(axis=1), 1)
     return lone & (few & np.isin(scaled.support, (POSITIVE, REAL)))[:, None]

@@ -10,13 +10,8 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask, halves, known_mean, quantile
 from gaws_stream.detector.baseline.cycles import Cycle, cycle_of
-from gaws_stream.detector.baseline.yardsticks import CHANCE, CLEAR, FEW
+from gaws_stream.detector.yardsticks import CHANCE, CLEAR, FEW, RUN, SLIGHT
 from gaws_stream.gamlss import DAY, HOUR, WEEK, Axis
-
-# Zeros are a timetable if half of the window breaks it in less than this share of its closed and of its open steps.
-BROKEN = 0.1
-# The hours on each side that a habit is held against. A longer one is smooth enough for the splines.
-AROUND = 3
 
 
 @dataclass(frozen=True)
@@ -45,8 +40,10 @@ def closed_steps(values: Floats, axis: Axis, periods: tuple[int, ...]) -> Mask:
         # The longer season decides, unless its cycles disagree or the series has not lived through them.
         lead = np.nan_to_num(cycle_of(period, axis).share(zero, seen) - 0.5)
         shut = np.where((lead != 0) & (age * axis.step > period), lead > 0, shut)
+    # Zeros are a timetable if half of the window breaks it in few of its closed and of its open steps.
     kept = [
-        ((shut != zero) & half).sum(axis=1) < BROKEN * np.minimum((shut & half).sum(axis=1), (~shut & half).sum(axis=1))
+        ((shut != zero) & half).sum(axis=1)
+        < 2 * FEW * np.minimum((shut & half).sum(axis=1), (~shut & half).sum(axis=1))
         for half in halves(seen)
     ]
     # A series that stayed open in one half has begun to close, or ceased to, which is a change.
@@ -80,7 +77,7 @@ def _habit(peaks: Floats, noise: Floats, cycle: Cycle) -> Floats:
     ordered = cycle.ordered(peaks)
     agreed, cycles = ordered.most(), max(round(peaks.shape[1] / len(cycle.steps)), 2)
     most = cycles // 2 + 1
-    chance = np.exp((np.log(FEW / len(cycle.steps)) - math.log(math.comb(cycles, most))) / most)
+    chance = np.exp((np.log(FEW**2 / len(cycle.steps)) - math.log(math.comb(cycles, most))) / most)
     stray = quantile(np.abs(peaks - agreed[:, cycle.slot]), 1 - chance)[:, None]
     sharp = (np.abs(agreed) > np.maximum(CHANCE * noise, stray)) & (ordered.count > 1)
     return np.where(sharp, ordered.median(), 0.0)[:, cycle.slot]
@@ -92,9 +89,12 @@ def _deviation(residuals: Floats) -> Floats:
 
 
 def _running_median(values: Floats, spacing: int) -> Floats:
-    """Of each point and those whole spacings from it, with the ends joined: (n, T). It fills in for a gap."""
+    """Of each point and those whole spacings from it, with the ends joined: (n, T). It fills in for a gap.
+
+    A peak that is wider than a run is smooth enough for the splines.
+    """
     length = values.shape[1]
-    reach = min(AROUND, length // 4)
+    reach = min(RUN, length // 4)
     near = values.take((np.arange(length)[:, None] + spacing * np.arange(-reach, reach + 1)) % length, axis=1)
     np.copyto(near, values[:, :, None], where=np.isnan(near))
     near.sort(axis=2)
@@ -118,7 +118,7 @@ def _clock(week: Floats, noise: Floats) -> Ints:
     levels = (over_a_day(week) ** 2).reshape(count, 7, day).sum(axis=1) / day
     shapes = (1 / 2 + 1 / 5) * (over_a_day(pairs**2) - over_a_day(pairs) ** 2 / day)
     # The weekend's own level belongs to `levels`. Counted a little here too, it tells which days are the weekend.
-    explained = np.tile(levels, 7) + shapes + BROKEN * over_a_day(pairs) ** 2 / day
+    explained = np.tile(levels, 7) + shapes + SLIGHT * over_a_day(pairs) ** 2 / day
     ahead = (5 * day - np.arange(7 * day)) * DAY // day
     # Of the hundreds of calendars that are tried, the best gains about half of this by chance.
     penalty = CLEAR**2 * max(day / 24, 1) * noise[:, None] ** 2 * (ahead != 0)

@@ -7,21 +7,20 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Mask
 from gaws_stream.detector.method import YEAR, in_months
+from gaws_stream.detector.yardsticks import RUN
 from gaws_stream.gamlss import DAY, WEEK, Axis, CyclicSpline, Fourier, Term
 from gaws_stream.gamlss.terms.base import Basis, SharedTerm
 
-# A season of fewer steps has no shape to speak of.
-MIN_STEPS_PER_PERIOD = 4
 # The shortest season gets up to a knot for each hour of a day. Longer ones, and the scale's, only bend.
 FINE_KNOTS = 24
 COARSE_KNOTS = 6
 
 
 def usable_periods(periods: tuple[int, ...], step: int, span: int) -> tuple[int, ...]:
-    """The periods that fit twice into `span` steps, shortest first. Months have the year, if no other."""
-    if in_months(step) and periods and max(periods) < MIN_STEPS_PER_PERIOD * step:
+    """The periods longer than a run that fit twice into `span` steps, shortest first. Months may have the year."""
+    if in_months(step) and periods and max(periods) <= RUN * step:
         periods = (YEAR,)
-    return tuple(period for period in sorted(set(periods)) if MIN_STEPS_PER_PERIOD * step <= period <= span * step / 2)
+    return tuple(period for period in sorted(set(periods)) if RUN * step < period <= span * step / 2)
 
 
 def is_weekend(axis: Axis) -> Mask:

@@ -6,25 +6,18 @@ from typing import get_args
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask, halves, known_mean, mean, quantile
-from gaws_stream.detector.baseline.yardsticks import FEW
 from gaws_stream.detector.snapshot import Support
+from gaws_stream.detector.yardsticks import CEILING, CLEAR, FEW, SLIGHT, SOME
 
 SUPPORTS: tuple[Support, ...] = get_args(Support)
 COUNTS, POSITIVE, ZEROS, REAL = range(4)
 
-# Beyond this many times the usual size, and for a positive series below the floor, all values are equally extreme.
-CEILING = 1e4
+# Below this share of their usual size, all positive values are equally extreme.
 FLOOR = 1e-3
 # No series is taken to be steadier than this share of its level, so that a change of 0.01% is no change.
 NOISE_FLOOR = 0.005
-# Fewer negative values than this are mishaps of a positive series, not its nature.
-NEGATIVE_SHARE = 0.01
 # Multiples of a unit are counts only if they get this small. Larger ones are rounded measurements.
 SMALL_COUNT = 30
-# Counts are about as rough as Poisson noise, or rougher: their second differences reach this share of its.
-COUNT_NOISE = 0.8
-# A rounding is at most this share of the level. A series that goes from 1 to 2, or from 100 to 200, has doubled.
-COARSEST = 0.08
 # Multiples are whole to within this, since a rate is a quotient of rounded numbers.
 ON_LATTICE = 0.01
 # Between its zeros, a ratio of small counts moves by half of its size or more. Steadier values only drop out.
@@ -80,7 +73,7 @@ def rescale(raw: Floats, counts: bool = True, closed: Mask | None = None) -> Sca
         rows = rows[_are_few_events(parts[:, rows])]
         support[rows], quantum[rows] = COUNTS, _event_size(parts[:, rows])
     support[~(highest > 0)] = COUNTS if counts else REAL
-    support[mean(values < 0, seen) > NEGATIVE_SHARE] = REAL
+    support[mean(values < 0, seen) > FEW] = REAL
 
     counted = support == COUNTS
     step = np.where(counted & (quantum > 0), quantum, 1.0)
@@ -89,12 +82,13 @@ def rescale(raw: Floats, counts: bool = True, closed: Mask | None = None) -> Sca
     values = np.where(counted[:, None] & (np.abs(values - whole) < ON_LATTICE), whole, values)
     values = np.maximum(values, np.array([0.0, FLOOR, 0.0, -np.inf])[support, None])
     still = ~(highest - lowest > quantum + 2 * NOISE_FLOOR)
-    return Scaled(values, size * step, support, np.minimum(quantum, COARSEST) * ~counted, still, closed)
+    # A rounding is slight: a series that goes from 1 to 2, or from 100 to 200, has doubled.
+    return Scaled(values, size * step, support, np.minimum(quantum, SLIGHT) * ~counted, still, closed)
 
 
 def steadied(scaled: Scaled) -> Floats:
     """The values on a scale where a change by a factor is a shift, without fitting anything: (n, T)."""
-    cushion = np.array([0.5, 0.0, 0.1, 0.0])[scaled.support, None]
+    cushion = np.array([0.5, 0.0, SLIGHT, 0.0])[scaled.support, None]
     return np.log(scaled.values + cushion, out=scaled.values.copy(), where=(scaled.support != REAL)[:, None])
 
 
@@ -104,8 +98,8 @@ def least_noise(scaled: Scaled) -> Floats:
 
 
 def _usual_size(sizes: Floats, seen: Mask) -> Floats:
-    """The mean, with the top 2% capped so that one absurd value does not set the unit."""
-    cap = quantile(sizes, 0.98)
+    """The mean, with the top few capped so that one absurd value does not set the unit."""
+    cap = quantile(sizes, 1 - FEW / 2)
     cap = np.where(cap > 0, cap, np.fmax.reduce(sizes, axis=1, initial=0.0))
     cap = np.clip(np.where(cap > 0, cap, 1.0), 1e-290, 1e290)[:, None]
     size = mean(np.fmin(sizes, cap) / cap, seen) * cap[:, 0]
@@ -127,7 +121,8 @@ def _are_few_events(parts: Floats) -> Mask:
     values = np.fmax(*above)
     noise = known_mean(np.abs(np.diff(values, axis=1)) * 2 / (values[:, 1:] + values[:, :-1]))
     mostly_zero = (parts == 0).sum(axis=(0, 2)) > (parts > 0).sum(axis=(0, 2))
-    return (noise > EVENT_NOISE) | mostly_zero
+    few = known_mean(values) < CLEAR * quantile(values, FEW)
+    return (noise > EVENT_NOISE) & few | mostly_zero
 
 
 def _event_size(parts: Floats) -> Floats:
@@ -137,7 +132,7 @@ def _event_size(parts: Floats) -> Floats:
     """
     above = np.fmax(*np.where(parts > 0, parts, np.nan))
     smallest, noise = quantile(above, FEW), known_mean(np.abs(above - known_mean(above)[:, None]))
-    sudden = ~(parts > 0).any(axis=2).all(axis=0) & (noise > COARSEST * smallest)
+    sudden = ~(parts > 0).any(axis=2).all(axis=0) & (noise > SLIGHT * smallest)
     return np.where(sudden, np.minimum(noise, smallest), smallest)
 
 
@@ -147,7 +142,8 @@ def _are_counts(multiples: Floats) -> Mask:
     # Where traffic is thin, a ratio is zero or far above its rounding.
     small = quantile(np.where(sizes > 0, sizes, np.nan), FEW) <= SMALL_COUNT
     bends = np.abs(np.diff(sizes, 2, axis=1))
-    # The mean size of a second difference of Poisson noise is 2 √μ, and more than 2 μ for rare events.
-    rough = known_mean(bends) >= COUNT_NOISE * 2 * known_mean(np.minimum(sizes, np.sqrt(sizes)))
+    # Counts are about as rough as Poisson noise, or rougher. The mean size of its second difference is 2 √μ, and more
+    # than 2 μ for rare events.
+    rough = known_mean(bends) >= (1 - SOME) * 2 * known_mean(np.minimum(sizes, np.sqrt(sizes)))
     older, newer = (small & (rough | np.isnan(bends).all(axis=1)) & (sizes > 0).any(axis=1)).reshape(2, -1)
     return np.logical_or(older, newer)

@@ -20,18 +20,10 @@ from gaws_stream.detector.features import (
 from gaws_stream.detector.features.blocks import CHANGES
 from gaws_stream.detector.method import in_months
 from gaws_stream.detector.results import Direction, Kind, Reason
+from gaws_stream.detector.yardsticks import CEILING, FEW, MARKED, MOST, RUN, SLIGHT
 
-# A stretch is two departures if the steps between them are this many, and this many nats, back to normal.
-LULL_STEPS, LULL_NATS = 4, 40.0
-# The fleet held if it moved by less than this log ratio.
-HELD = 0.1
-# A moved season must match this well at its new time, and leave at most this share of what is unexplained at the old.
-MATCH, MOVED = 0.5, 0.7
-# A season has grown or shrunk from this factor.
-SWING = 1.5
-# A baseline that varies by less than this share of its level has no season to move.
-FLAT = 0.05
-MAX_RATIO = 1e6
+# A stretch is two departures if the steps between them are this many nats back to normal.
+LULL_NATS = 40.0
 
 
 @dataclass
@@ -93,13 +85,13 @@ class Accounts:
     def _size(self) -> Floats:
         """What a change is a share of. A series that crosses zero has no level, only a size."""
         if self.window.family.support == "real":
-            return np.full(len(self._values), max(np.abs(self._values[self.window.usual[0]]).mean(), 1 / MAX_RATIO))
+            return np.full(len(self._values), max(np.abs(self._values[self.window.usual[0]]).mean(), 1 / CEILING))
         return self._expected
 
     def _ratio(self, start: int, stop: int) -> float:
         steps = start + np.flatnonzero(self._seen[start:stop])
         excess = (self._values[steps] - self._expected[steps]).sum()
-        return float(np.clip(1 + excess / max(self._size[steps].sum(), TINY), -MAX_RATIO, MAX_RATIO))
+        return float(np.clip(1 + excess / max(self._size[steps].sum(), TINY), -CEILING, CEILING))
 
     def _amount(self, ratio: float) -> str:
         if self.window.family.support != "real":
@@ -130,7 +122,7 @@ class Accounts:
     def _level(self, start: int, stop: int) -> Reason:
         ratio = self._ratio(start, stop)
         if self._is_past(start, stop):
-            ratio = 2 - ratio if self.window.family.support == "real" else 1 / max(ratio, 1 / MAX_RATIO)
+            ratio = 2 - ratio if self.window.family.support == "real" else 1 / max(ratio, 1 / CEILING)
             text = f"level {_verb(ratio)} to {self._amount(ratio)} on {when(self.frame, stop)}, and has stayed there"
             return self._reason("level", _direction(ratio), text, *self._after(stop), ratio)
         text = (
@@ -144,7 +136,7 @@ class Accounts:
         total, information = (each[0] for each in hinge_sums(weight * excess, weight))
         slopes = total / np.maximum(information, TINY)
         start = int((slopes * np.abs(total)).argmax())
-        ratio = float(np.clip(1 + slopes[start] * (stop - start), 1, MAX_RATIO))
+        ratio = float(np.clip(1 + slopes[start] * (stop - start), 1, CEILING))
         text = f"has been climbing since {when(self.frame, start)}, to {self._amount(ratio)}{self._peers(start, stop)}"
         return self._reason("trend", "up", text, start, stop, ratio)
 
@@ -153,7 +145,7 @@ class Accounts:
         noise = surprises(residuals.linear, residuals.present, self.window.usual)
         inside = between(np.array([start]), np.array([stop]), len(self._seen))
         sizes = [max(mean(noise, side * residuals.sensitivity**2)[0], TINY) for side in (inside, ~inside)]
-        ratio, time = float(np.clip(sizes[0] / sizes[1], 1 / MAX_RATIO, MAX_RATIO)), during(self.frame, start, stop)
+        ratio, time = float(np.clip(sizes[0] / sizes[1], 1 / CEILING, CEILING)), during(self.frame, start, stop)
         if self._is_past(start, stop):
             ratio, time, (start, stop) = 1 / ratio, f"on {when(self.frame, stop)}", self._after(stop)
         return self._reason(
@@ -172,14 +164,14 @@ class Accounts:
         lag, past = int(lags[match.argmax()]), self._is_past(start, stop)
         swing = float(observed @ moved[0] / max(moved[0] @ moved[0], TINY))
         change = "changed"
-        if moved[0].std() < FLAT * self._size[inside].mean():
+        if moved[0].std() < SLIGHT / 2 * self._size[inside].mean():
             change = "flattened out" if past else "appeared"
-        elif match.max() > MATCH and 1 - match.max() ** 2 < MOVED * (1 - max(match[0], 0) ** 2):
+        elif match.max() > MOST and 1 - match.max() ** 2 < MOST * (1 - max(match[0], 0) ** 2):
             way = "later" if (2 * lag <= steps) ^ past else "earlier"
             change = f"moved {span(min(lag, steps - lag) * self.frame.axis.step)} {way}"
-        elif match[0] <= MATCH and np.linalg.norm(observed) * SWING < np.linalg.norm(moved[0]):
+        elif match[0] <= MOST and np.linalg.norm(observed) * np.exp(MARKED) < np.linalg.norm(moved[0]):
             change = "appeared" if past else "flattened out"
-        elif match[0] > MATCH and not 1 / SWING < swing < SWING:
+        elif match[0] > MOST and abs(np.log(swing)) > MARKED:
             swing = 1 / swing if past else swing
             change = f"{'grew' if swing > 1 else 'shrank'} to {of_usual(swing)} swing"
         time = f"on {when(self.frame, stop)}" if past else during(self.frame, start, stop)
@@ -190,7 +182,7 @@ class Accounts:
         shift = self.frame.movement.shift
         if not shift.any():
             return ""
-        return ", while its peers held" if abs(shift[start:stop].mean()) < HELD else ", net of its peers' own move"
+        return ", while its peers held" if abs(shift[start:stop].mean()) < SLIGHT else ", net of its peers' own move"
 
     def _reason(
         self, kind: Kind, direction: Direction | None, text: str, start: int, stop: int, ratio: float | None = None
@@ -207,7 +199,7 @@ def _pieces(gain: Floats, start: int, stop: int) -> list[tuple[int, int]]:
     back = int((np.maximum.accumulate(total) - total).argmax())
     away = int(total[: back + 1].argmax())
     lull = gain[start + away : start + back]
-    if len(lull) < LULL_STEPS or -lull.sum() < LULL_NATS or (lull < 0).mean() < 0.9:
+    if len(lull) <= RUN or -lull.sum() < LULL_NATS or (lull < 0).mean() < 1 - 2 * FEW:
         return [(start, stop)]
     sides = (start, start + away), (start + back, stop)
     return [piece for side in sides if gain[slice(*side)].sum() > LULL_NATS / 2 for piece in _pieces(gain, *side)] or [

@@ -4,20 +4,13 @@ import numpy as np
 
 from gaws_stream.detector.baseline import family_name
 from gaws_stream.detector.explain.wording import cycle, share, span
-from gaws_stream.detector.features import LIKE, SIZES
+from gaws_stream.detector.features import SIZES
 from gaws_stream.detector.features.blocks import ALL, BLOCKS, CHANGES, SPIKE
 from gaws_stream.detector.method import DAY
 from gaws_stream.detector.snapshot import Family, Member, Snapshot
-from gaws_stream.detector.space import ANY_SHAPE
+from gaws_stream.detector.yardsticks import CEILING, GRACE, MARKED, SLIGHT
 
 VALUES = {"counts": "counts", "positive": "positive values", "zeros": "values with many zeros", "real": "signed values"}
-# A family does not fit if more than this share of its series fail the residual check.
-MISFIT = 0.5
-# A season is worth a word from this swing, and autocorrelation from this coefficient.
-SWING, CORRELATED = 0.05, 0.3
-# So is noise that alternates, from this coefficient, or that leans one way, from this skewness.
-ALTERNATING, SKEWED = -0.1, 0.4
-NOTABLE = 0.2
 
 
 def describe(snapshot: Snapshot) -> list[str]:
@@ -41,13 +34,13 @@ def describe(snapshot: Snapshot) -> list[str]:
 
 
 def warnings_of(families: tuple[Family, ...]) -> tuple[str, ...]:
-    """Only of families that matter to the fleet: a tenth of its series."""
+    """Of the families that a tenth of the fleet has, and that most of those series do not fit."""
     total = sum(family.series for family in families)
     return tuple(
         f"no family fits the {VALUES[family.support]} well: under the best, {family.distribution}, {family.misfit:.0%} "
         "of the series fail the residual check, so scores are rough and small changes may be missed"
         for family in families
-        if family.misfit > MISFIT and 10 * family.series >= total
+        if 2 * family.misfit > 1 and 10 * family.series >= total
     )
 
 
@@ -73,23 +66,23 @@ def _member(member: Member, periods: tuple[int, ...]) -> str:
 
 
 def _group(group: Member, periods: tuple[int, ...]) -> str:
-    if group.scale.max() >= ANY_SHAPE:
+    if group.scale.max() >= CEILING:
         return "too few to compare, so each is judged against its own past"
     traits = []
     for name, period in zip(("short season", "long season"), periods, strict=False):
         angles = 2 * np.pi * np.outer([1, 1, 2, 2], np.arange(24) / 24) + np.array([[0], [1], [0], [1]]) * np.pi / 2
         curve = group.centre[ALL.columns(name)] @ np.sin(angles)
-        if np.ptp(curve) / 2 > SWING:
+        if np.ptp(curve) > SLIGHT:
             peak = f", highest near {curve.argmax():02}:00" if period == DAY else ""
             traits.append(f"a {cycle(period)} swing of ±{np.ptp(curve) / 2:.0%}{peak}")
     traits = traits or ["no marked season"]
     traits.append(f"noise of {np.exp(group.centre[ALL.columns('scale')][0]):.0%}")
     memory, skew = np.tanh(group.centre[ALL.columns("autocorrelation")][0]), group.centre[ALL.columns("skew")][0]
-    if not ALTERNATING < memory < CORRELATED:
+    if not -SLIGHT < memory < MARKED:
         traits.append("slow swings" if memory > 0 else "jumps to and fro")
-    if abs(skew) > SKEWED:
+    if abs(skew) > MARKED:
         traits.append(f"strays {'upwards' if skew > 0 else 'downwards'}")
-    if group.level and abs(group.level[0]) > NOTABLE:
+    if group.level and abs(group.level[0]) > MARKED:
         traits.append(f"{share(np.exp(group.level[0]))} the fleet's level")
     return "; ".join(traits)
 
@@ -97,7 +90,7 @@ def _group(group: Member, periods: tuple[int, ...]) -> str:
 def _habits(snapshot: Snapshot) -> list[str]:
     usual = []
     for index, (block, common) in enumerate(zip(CHANGES, snapshot.habits.common, strict=True)):
-        size = SIZES[common >= 1].max(initial=0) / LIKE
-        if size > NOTABLE:
+        size = SIZES[common >= 1].max(initial=0) * GRACE
+        if size > MARKED:
             usual.append(block.name + (f" (by a factor of up to {np.exp(size):.2g})" if index <= SPIKE else ""))
     return [f"Changes so common that they are normal here: {', '.join(usual)}."] if usual else []

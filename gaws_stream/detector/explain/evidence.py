@@ -15,8 +15,8 @@ from gaws_stream.detector.baseline import (
     statuses,
     waves,
 )
-from gaws_stream.detector.features import HARMONICS, Embedded, embed
-from gaws_stream.detector.features.blocks import ALL
+from gaws_stream.detector.features import Embedded, embed
+from gaws_stream.detector.features.blocks import ALL, HARMONICS
 from gaws_stream.detector.results import Diagnosis, Expectation
 from gaws_stream.detector.snapshot import Snapshot
 from gaws_stream.detector.space import weigh

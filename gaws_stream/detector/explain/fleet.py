@@ -3,22 +3,15 @@
 import numpy as np
 
 from gaws_stream.detector.arrays import NORMAL_MAD, Floats, Mask, runs
-from gaws_stream.detector.baseline import CLEAR, MOST, Frame, is_weekend
+from gaws_stream.detector.baseline import Frame, is_weekend
 from gaws_stream.detector.explain.wording import during, of_usual
 from gaws_stream.detector.features import QUORUM
 from gaws_stream.detector.method import DAY, WEEK, Method
 from gaws_stream.detector.results import Direction, Reason
+from gaws_stream.detector.yardsticks import CHANCE, CLEAR, DRASTIC, MARKED, MOST, RUN
 
-# A move is marked from this log ratio, about a third, if it is also clear of the movement's own noise.
-MARKED_SHIFT = 0.3
-MARKED_UNREST = 3.0
-# It must last this many steps, and a lull of up to that many does not end it.
-MIN_STEPS = 3
-BRIDGE = 6
+# A snapshot does not grow with all that its fleet went through.
 MAX_REASONS = 4
-# Until the week is learnt, a weekend may differ from working days by this log ratio, a factor of four. That goes for
-# the kind of day that does not fill most of the steps.
-WEEKEND_SHIFT = 1.4
 
 
 def fleet_reasons(frame: Frame, settings: Method) -> tuple[Reason, ...]:
@@ -34,7 +27,7 @@ def fleet_reasons(frame: Frame, settings: Method) -> tuple[Reason, ...]:
             reasons.append(
                 Reason("level", direction, text, frame.time(start), frame.time(stop), round(abs(ratio - 1), 3))
             )
-    for start, stop in _spells((unrest > MARKED_UNREST) & ~unfamiliar):
+    for start, stop in _spells((unrest > CHANCE) & ~unfamiliar):
         if not (np.abs(shift) > marked)[start:stop].any():
             text = f"much of the fleet left its usual course, in different ways, {during(frame, start, stop)}"
             reasons.append(Reason("spread", "up", text, frame.time(start), frame.time(stop)))
@@ -42,7 +35,7 @@ def fleet_reasons(frame: Frame, settings: Method) -> tuple[Reason, ...]:
     # A fleet that is quiet every night has not fallen silent.
     habit = sorted([0, 0, *(stop - start for start, stop in gaps if stop < len(presence))])[-2]
     for start, stop in gaps:
-        if stop - start >= max(MIN_STEPS, 2 * habit):
+        if stop - start >= max(RUN, 2 * habit):
             who = "most of the fleet" if presence[start:stop].any() else "the whole fleet"
             text = f"{who} fell silent {during(frame, start, stop)}"
             reasons.append(Reason("silent", None, text, frame.time(start), frame.time(stop)))
@@ -50,9 +43,9 @@ def fleet_reasons(frame: Frame, settings: Method) -> tuple[Reason, ...]:
 
 
 def marked_shifts(frame: Frame, settings: Method) -> Floats:
-    """The least log ratio that is a move of the fleet, in each step."""
+    """The least log ratio that is a move of the fleet, in each step. A weekend may differ much, until it is learnt."""
     usual = CLEAR * np.median(np.abs(frame.movement.shift)) / NORMAL_MAD
-    return np.maximum(np.where(_unfamiliar_days(frame, settings), WEEKEND_SHIFT, MARKED_SHIFT), usual)
+    return np.maximum(np.where(_unfamiliar_days(frame, settings), DRASTIC, MARKED), usual)
 
 
 def _unfamiliar_days(frame: Frame, settings: Method) -> Mask:
@@ -64,9 +57,7 @@ def _unfamiliar_days(frame: Frame, settings: Method) -> Mask:
 
 
 def _spells(marked: Mask) -> list[tuple[int, int]]:
-    """A spell at the very start is only what came before the present normal."""
+    """A short lull does not end one. One at the very start is only what came before the present normal."""
     return [
-        (start, stop)
-        for start, stop in runs(marked, BRIDGE)
-        if start > BRIDGE and marked[start:stop].sum() >= MIN_STEPS
+        (start, stop) for start, stop in runs(marked, 2 * RUN) if start > 2 * RUN and marked[start:stop].sum() >= RUN
     ]

@@ -6,17 +6,14 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats
 from gaws_stream.detector.baseline import Frame
-from gaws_stream.detector.explain.accounts import MAX_RATIO, Accounts
+from gaws_stream.detector.explain.accounts import Accounts
 from gaws_stream.detector.explain.wording import cycle, share, when
 from gaws_stream.detector.features import Embedded, discounted
 from gaws_stream.detector.features.blocks import ALL, BLOCKS, CHANGES, Block
 from gaws_stream.detector.results import Reason
 from gaws_stream.detector.snapshot import Habits, Member
 from gaws_stream.detector.space import log_drop
-
-# A change of level inside a longer one is told apart only if it differs from it by this factor.
-NESTED_FACTOR = 1.8
-MAX_SHAPE_REASONS = 2
+from gaws_stream.detector.yardsticks import CEILING
 
 # What it means for a shape block to lie above and below its group.
 SHAPE_TEXTS = {
@@ -50,7 +47,7 @@ def explain(
         if BLOCKS[index].kind == "level"
         else _shape(BLOCKS[index], features[at] > member.centre[at], frame)
         for index, at in zip(shapes, ALL.first[shapes], strict=True)
-    ][:MAX_SHAPE_REASONS]
+    ][:2]
 
 
 def _changes(
@@ -87,7 +84,8 @@ def _covers(told: Reason, new: Reason) -> bool:
     if told.kind != "level" or new.kind != "level":
         # A blip does not tell of the longer change that it is part of.
         return 4 * (until - since) > last - first or (first, last) == (told.since, told.until)
-    return min(outer, 1) / NESTED_FACTOR < inner < max(outer, 1) * NESTED_FACTOR
+    # A change of level inside a longer one is told apart if it is twice as far out.
+    return min(outer, 1) / 2 < inner < max(outer, 1) * 2
 
 
 def _ratio(reason: Reason) -> float:
@@ -104,7 +102,7 @@ def _shape(block: Block, above: bool, frame: Frame) -> Reason:
 
 def level_reason(gap: float, first: int, frame: Frame) -> Reason:
     """From the log ratio to the level that the fleet shares. It is dated if the series began within the window."""
-    ratio = float(np.exp(np.clip(gap, -np.log(MAX_RATIO), np.log(MAX_RATIO))))
+    ratio = float(np.exp(np.clip(gap, -np.log(CEILING), np.log(CEILING))))
     text = f"runs at {share(ratio)} the level that its peers share"
     reason = Reason("level", "up" if gap > 0 else "down", text, effect=round(abs(ratio - 1), 3))
     if not first:

@@ -3,16 +3,14 @@
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats
+from gaws_stream.detector.baseline import FLOOR
 from gaws_stream.detector.explain.wording import of_usual, time_of_day
-from gaws_stream.detector.live import MOVED, Alternative, Course, Past
+from gaws_stream.detector.live import Alternative, Course, Past
 from gaws_stream.detector.results import Reason
+from gaws_stream.detector.yardsticks import BRIEF, SLIGHT
 
-# A climb must be this many entries long, and fit this much better than a step, to be called one.
-RAMP_ENTRIES, RAMP_MATCH = 8, 1.02
 # A change among ticks began within this many times the stretch that won.
 REACH = 4
-# Beyond this ratio the usual is as good as zero, and the values themselves say more.
-MAX_RATIO = 1e3
 
 
 def tell(
@@ -50,14 +48,14 @@ def tell(
     since = at - entries * past.stride
     observed, expected = past.observed[-entries:], past.expected[-entries:]
     seen = ~np.isnan(observed + expected)
-    size = np.full(entries, past.unit) if past.signed else np.maximum(expected, past.unit / MAX_RATIO)
+    size = np.full(entries, past.unit) if past.signed else np.maximum(expected, FLOOR * past.unit)
     # The least-squares height of the step, or of the ramp at its end.
     excess = float(
         (weights * (observed - expected))[seen].sum() / max((weights**2 * size)[seen].sum(), TINY * past.unit)
     )
     if past.signed:
         amount = f"{abs(excess) * past.unit:.3g} {'above' if up else 'below'} its usual"
-    elif 0 <= 1 + excess < MAX_RATIO / 10:
+    elif 0 <= 1 + excess < 100:
         amount = of_usual(1 + excess)
     else:
         amount = f"{observed[seen].mean():.3g}, from a usual {expected[seen].mean():.2g},"
@@ -75,7 +73,7 @@ def _onset(past: Past, up: bool, longest: int) -> tuple[int, Floats]:
     z, lengths = past.z[0 if up else 1][::-1][:longest], np.arange(1, longest + 1)
     total = np.cumsum(z)
     steps, ramps = total / np.sqrt(lengths), np.cumsum(total) / np.sqrt(np.cumsum(lengths**2))
-    if ramps.argmax() + 1 >= RAMP_ENTRIES and ramps.max() > RAMP_MATCH * steps.max():
+    if ramps.argmax() + 1 >= BRIEF and ramps.max() > steps.max():
         entries = int(ramps.argmax()) + 1
         return entries, np.arange(1, entries + 1) / entries
     entries = int(steps.argmax()) + 1
@@ -84,7 +82,7 @@ def _onset(past: Past, up: bool, longest: int) -> tuple[int, Floats]:
 
 def _noisier(past: Past, longest: int) -> tuple[int, float]:
     """The entries since which the moves are likeliest to be larger, and by how much, were they exponential."""
-    size = np.full(len(past.expected), past.unit) if past.signed else np.maximum(past.expected, past.unit / 10)
+    size = np.full(len(past.expected), past.unit) if past.signed else np.maximum(past.expected, SLIGHT * past.unit)
     moves = np.abs(np.diff((past.observed - past.expected) / size))[::-1]
     known = ~np.isnan(moves)
     total, count = np.cumsum(np.nan_to_num(moves)), np.cumsum(known)
@@ -98,4 +96,4 @@ def _noisier(past: Past, longest: int) -> tuple[int, float]:
 
 def _peers(course: Course, at: int) -> str:
     shift = course.moves.shift[course.tick_of(at)]
-    return "" if shift == 0 else ", while its peers held" if abs(shift) <= MOVED else ", net of its peers' own move"
+    return "" if shift == 0 else ", while its peers held" if abs(shift) <= SLIGHT else ", net of its peers' own move"

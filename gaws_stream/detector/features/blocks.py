@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats
-from gaws_stream.detector.baseline import FEW
 from gaws_stream.detector.results import Direction, Kind
+from gaws_stream.detector.yardsticks import FEW
 
 
 @dataclass(frozen=True)
 class Block:
-    """`width` features that are odd together. No group's spread in them is taken to be below `resolution`.
+    """`width` features that are odd together.
 
     A change block has one feature: the strength of the strongest such change, in standard errors. Only high is odd.
     `habit` is the share of a fleet that must show that change, at scattered times, before it can be normal.
@@ -21,21 +21,19 @@ class Block:
     kind: Kind
     direction: Direction | None = None
     width: int = 1
-    resolution: float = 0.5
     habit: float = 1.0
 
 
-# A lasting rise is often growth. Most other changes are more often a fault than a habit.
-READILY, SOMETIMES, HARDLY = FEW, 0.12, 0.5
-
+# A lasting rise is often growth. Most other changes are more often a fault, and a habit only in this share of a fleet.
+HARDLY = 0.4
 CHANGES = (
-    Block("step up", "level", "up", habit=READILY),
-    Block("rise", "level", "up", habit=SOMETIMES),
+    Block("step up", "level", "up", habit=FEW),
+    Block("rise", "level", "up", habit=2 * FEW),
     Block("ramp", "trend", "up", habit=HARDLY),
     Block("fall", "level", "down", habit=HARDLY),
-    Block("brief rise", "level", "up", habit=SOMETIMES),
+    Block("brief rise", "level", "up", habit=2 * FEW),
     Block("brief fall", "level", "down", habit=HARDLY),
-    Block("spike", "spikes", "up", habit=READILY),
+    Block("spike", "spikes", "up", habit=FEW),
     Block("rougher", "spread", "up", habit=HARDLY),
     Block("smoother", "spread", "down", habit=HARDLY),
     Block("changed season", "season", habit=HARDLY),
@@ -43,17 +41,19 @@ CHANGES = (
 )
 STEP_UP, RISE, RAMP, FALL, BRIEF_RISE, BRIEF_FALL, SPIKE, ROUGHER, SMOOTHER, CHANGED_SEASON, STUCK = range(len(CHANGES))
 
+# A season is told by its first waves, each a sine and a cosine.
+HARMONICS = 2
 SHAPES = (
-    Block("short season", "season", width=4, resolution=0.03),
-    Block("long season", "season", width=4, resolution=0.03),
-    Block("trend", "trend", resolution=0.07),
-    Block("straightness", "trend", resolution=0.3),
-    Block("scale", "spread", resolution=0.15),
-    Block("scale trend", "spread", resolution=0.1),
-    Block("autocorrelation", "autocorrelation", resolution=0.06),
-    Block("wander", "autocorrelation", resolution=0.2),
-    Block("skew", "skew", resolution=0.12),
-    Block("level", "level", resolution=0.18),
+    Block("short season", "season", width=2 * HARMONICS),
+    Block("long season", "season", width=2 * HARMONICS),
+    Block("trend", "trend"),
+    Block("straightness", "trend"),
+    Block("scale", "spread"),
+    Block("scale trend", "spread"),
+    Block("autocorrelation", "autocorrelation"),
+    Block("wander", "autocorrelation"),
+    Block("skew", "skew"),
+    Block("level", "level"),
 )
 
 BLOCKS = CHANGES + SHAPES

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats, Ints, Mask, between, mean, running_total
-from gaws_stream.detector.baseline import CLEAR, MOST, Baseline, Frame, Residuals
+from gaws_stream.detector.baseline import Baseline, Frame, Residuals
 from gaws_stream.detector.features.blocks import BRIEF_FALL, CHANGED_SEASON, SPIKE
 from gaws_stream.detector.features.departures import Departure, Settled
 from gaws_stream.detector.features.findings import Findings
-from gaws_stream.detector.features.places import BRIEF, Life
+from gaws_stream.detector.features.places import Life
 from gaws_stream.detector.features.signals import (
     LEVEL,
     ROUGHNESS,
@@ -21,13 +21,10 @@ from gaws_stream.detector.features.signals import (
 )
 from gaws_stream.detector.features.stretches import stretches
 from gaws_stream.detector.method import in_months
+from gaws_stream.detector.yardsticks import BRIEF, CLEAR, MOST
 
 # So many stretches are set aside at most, each at the cost of a fit.
 DEPARTURES = 3
-# A departure that is still in the baseline echoes in other weeks, which inflates the series' jitter about this much.
-ECHO = 4.0
-# However high, one point is at most this strong.
-SPIKE_LIMIT = 8.0
 
 
 @dataclass(frozen=True)
@@ -110,7 +107,8 @@ class _Shortlist:
         rounds, length = len(settled.findings), settled.taken.shape[1]
         # A stretch that is still part of the baseline has pulled the baseline its way, by its share.
         fits = np.abs(self.total) / np.sqrt(self.information * self.others) * ~self.taken
-        jitter = self.signal.jitter if rounds else 1 + (self.signal.jitter - 1) / ECHO
+        # A departure that is still in the baseline echoes in other weeks, so the first is not held to the jitter.
+        jitter = self.signal.jitter ** (rounds > 0)
         coarseness = self.information * self.signal.rounding**2
         promise = fits / np.sqrt(self.signal.inflation(jitter, self.stop - self.start) + coarseness)
         fit, edges = np.zeros(len(fits)), np.zeros((2, len(fits)), np.int64)
@@ -127,11 +125,11 @@ class _Shortlist:
 
 
 def _lone(rest: Residuals, rounding: Floats, block: int, sign: int) -> Findings:
-    """The highest single point, or the lowest."""
+    """The highest single point, or the lowest. However far out, it is no stronger than a plain change that lasts."""
     blur = np.sqrt(1 + (STEP_NOISE**2 + rounding[:, None] ** 2) * rest.sensitivity**2)
     z = np.minimum(sign * rest.z, sign * rest.linear / blur)
     at = z.argmax(axis=1)
-    return Findings.one(block, np.minimum(z.max(axis=1), SPIKE_LIMIT), at, at + 1)
+    return Findings.one(block, np.minimum(z.max(axis=1), 2 * CLEAR), at, at + 1)
 
 
 def _missed(rest: Residuals, habit: Floats) -> Findings:
@@ -145,7 +143,7 @@ def _missed(rest: Residuals, habit: Floats) -> Findings:
         return Findings.one(CHANGED_SEASON, np.zeros(len(due)), never, never + length)
     kept = due & (2 * rest.linear > -habit * rest.sensitivity)
     missed = due & ~np.logical_or.accumulate(kept[:, ::-1], axis=1)[:, ::-1]
-    skipped = np.maximum(mean(~kept, due & ~missed), np.exp(-(SPIKE_LIMIT**2) / 2))[:, None]
+    skipped = np.maximum(mean(~kept, due & ~missed), TINY)[:, None]
     z = np.minimum(-rest.linear / np.sqrt(1 + (STEP_NOISE * rest.sensitivity) ** 2), np.sqrt(-2 * np.log(skipped)))
     strength = (z * missed).sum(axis=1) / np.sqrt(np.maximum(missed.sum(axis=1), 1))
     # Twice may be chance.

@@ -5,21 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats, Ints, Mask, between, mean
-from gaws_stream.detector.baseline import CLEAR, FEW, Baseline, Frame, Residuals
+from gaws_stream.detector.baseline import Baseline, Frame, Residuals
 from gaws_stream.detector.features import blocks
 from gaws_stream.detector.features.findings import Findings
 from gaws_stream.detector.features.places import Life
-from gaws_stream.detector.features.signals import LEVEL, Signal, level_signal, other_signals, shortest, wander_steps
+from gaws_stream.detector.features.signals import LEVEL, Signal, level_signal, other_signals, shortest
 from gaws_stream.detector.features.stretches import hinge_sums
+from gaws_stream.detector.yardsticks import CHANCE, CLEAR, FEW
 
-# A changed level that is also this many times as noisy is one upheaval, and its noise is no second finding.
-UPHEAVAL = 3.0
-# This share of its length, on both sides, is kept out of the baseline.
-MARGIN = 0.15
 # A ramp reaches 94% of the fit of a true step, and real ramps bend, so the line is drawn a little below an equal fit.
 RAMP_MATCH = 0.98
-# A change of level that is barely clear is part of how the series wanders. From this strength it is an event.
-EVENT = 7.0
 
 
 @dataclass(frozen=True)
@@ -32,7 +27,7 @@ class Departure:
 
     def widened(self, length: int) -> Mask:
         """Its steps and a margin, (n, T). A baseline fitted up to an edge that is too tight would confirm it."""
-        margin = np.minimum((MARGIN * (self.stop - self.start)).astype(int), wander_steps(length)) * self.of_level
+        margin = (2 * FEW * (self.stop - self.start)).astype(int) * self.of_level
         return between(self.start - margin, self.stop + margin, length)
 
     def sharpened(self, level: Signal) -> "Departure":
@@ -88,14 +83,15 @@ def settle(baseline: Baseline, departures: list[Departure], frame: Frame) -> Set
         block = life.block(kind, strength, each.start, each.stop)
         lasting = (block == blocks.STEP_UP) & life.is_long(each.start, each.stop)
         spread = np.maximum(np.sqrt(np.pi / 2) * mean(np.abs(centred.linear), inside & centred.present), 1)
-        upheaval = (kind == LEVEL) & (spread > UPHEAVAL)
+        # A changed level that is also far noisier is one upheaval, and its noise is no second finding.
+        upheaval = (kind == LEVEL) & (spread > CHANCE)
         # A ramp is far from any one level too, but gets there in small steps.
-        jumpy = np.sqrt(np.pi) / 2 * mean(np.abs(np.diff(centred.linear)), (inside & centred.present)[:, 1:]) > UPHEAVAL
+        jumpy = np.sqrt(np.pi) / 2 * mean(np.abs(np.diff(centred.linear)), (inside & centred.present)[:, 1:]) > CHANCE
         fits_better, foot = _ramp(residuals, inside)
         block[lasting & (strength > 0) & ~(upheaval & jumpy) & fits_better] = blocks.RAMP
         findings.append(Findings.one(block, np.abs(strength), each.start, each.stop))
         levelled = levelled.over(np.where(inside & upheaval[:, None], np.inf, 1))
-        weak = np.where(inside, np.interp(np.abs(strength), (CLEAR, EVENT), (1, 0))[:, None], weak)
+        weak = np.where(inside, (np.abs(strength) < CLEAR)[:, None], weak)
         # What comes just before a departure, or at the foot of a ramp, is its onset and no finding of its own.
         early = each.start - (FEW * (each.stop - each.start)).astype(int)
         onset = between(np.where(block == blocks.RAMP, np.minimum(foot, early), early), each.start, length)

@@ -8,9 +8,7 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask
 from gaws_stream.detector.baseline import (
-    CLEAR,
     COUNTS,
-    MOST,
     Baseline,
     Frame,
     Residuals,
@@ -32,6 +30,7 @@ from gaws_stream.detector.features.shapes import shape_features
 from gaws_stream.detector.features.sizes import by_urgency, sized
 from gaws_stream.detector.features.stuck import find_stuck
 from gaws_stream.detector.snapshot import Family, Habits
+from gaws_stream.detector.yardsticks import CLEAR, MOST
 from gaws_stream.gamlss import distribution
 
 # Points embedded at once: the working arrays stay in the cache, and memory is bounded.

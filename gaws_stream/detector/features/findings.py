@@ -6,8 +6,8 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask
-from gaws_stream.detector.baseline import CHANCE
 from gaws_stream.detector.features.blocks import CHANGES
+from gaws_stream.detector.yardsticks import CHANCE
 
 
 @dataclass(frozen=True)
@@ -48,6 +48,7 @@ class Findings:
 
     def largest(self, blocks: tuple[int, ...]) -> Floats:
         """The size of each row's largest finding in these blocks, and the step at which it happened: (2, n)."""
-        size = np.where(np.isin(self.block, blocks), self.size, 0.0)
+        # Among few events, a vast ratio can lie within its standard error.
+        size = np.where(np.isin(self.block, blocks) & (self.strength > 1), self.size, 0.0)
         rows, pick = np.arange(len(size)), size.argmax(axis=1)
         return np.array([size[rows, pick], np.where(self.start > 0, self.start, self.stop)[rows, pick]])

@@ -10,21 +10,18 @@ from dataclasses import replace
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats
-from gaws_stream.detector.baseline import CHANCE, CLEAR
 from gaws_stream.detector.features import blocks
 from gaws_stream.detector.features.blocks import CHANGES
 from gaws_stream.detector.features.findings import Findings
 from gaws_stream.detector.snapshot import Habits
+from gaws_stream.detector.yardsticks import CHANCE, CLEAR, GRACE, MARKED
 
 # The bins' lower edges. For a change of level, a size is a log ratio.
 SIZES = np.geomspace(0.02, 10, 56)
-# A change has a precedent in each one that is at least this share of its size.
-LIKE = 0.5
 # The most strength above chance that a change can have is this times log(events needed / events seen). It is high for
 # the changes that are hardly ever a habit, so that a few faults of a kind do not dull the next.
 RARITY = np.array([20.0 if block.habit == blocks.HARDLY else 5.0 for block in CHANGES])
-# A label covers the changes of level within this factor of its own size. As it goes on, a change moves among its kin.
-LABEL_REACH = 1.5
+# A label covers the changes of level that are not markedly larger or smaller. As it goes on, one moves among its kin.
 RISES = (blocks.STEP_UP, blocks.RISE, blocks.RAMP, blocks.BRIEF_RISE, blocks.SPIKE)
 FALLS = (blocks.FALL, blocks.BRIEF_FALL)
 
@@ -55,14 +52,15 @@ def labelled(habits: Habits, example: Findings, normal: bool) -> Habits:
     for block, strength, size in zip(example.block[0], example.strength[0], example.size[0], strict=True):
         if strength > CLEAR:
             kin = next((each for each in (RISES, FALLS) if block in each), (block,))
-            near = np.abs(np.log(SIZES / np.clip(size, SIZES[0], SIZES[-1]))) <= np.log(LABEL_REACH)
+            near = np.abs(np.log(SIZES / np.clip(size, SIZES[0], SIZES[-1]))) <= MARKED
             labels[np.ix_(kin, near | (len(kin) == 1))] = 1 if normal else -1
     return replace(habits, labels=labels)
 
 
 def discounted(findings: Findings, habits: Habits) -> Floats:
     """Each finding's strength (n, F), held down by how common changes of its size are in the fleet."""
-    position = _position(LIKE * findings.size)
+    # A change has a precedent in each one that is at least half its size.
+    position = _position(findings.size / GRACE)
     below = np.minimum(position.astype(int), len(SIZES) - 2)
     low, high = habits.common[findings.block, below], habits.common[findings.block, below + 1]
     label = habits.labels[findings.block, np.round(_position(findings.size)).astype(int)]

@@ -7,11 +7,7 @@ import numpy as np
 from gaws_stream.detector.arrays import Floats, Ints, Mask
 from gaws_stream.detector.features import blocks
 from gaws_stream.detector.features.signals import LEVEL, SEASON
-
-# Changes of level up to this many steps have blocks of their own: real series have far more short bursts than long.
-BRIEF = 12
-# From this share of a window, a stretch is a regime and not an episode, and a climb is a ramp and not a step.
-LONG = 0.07
+from gaws_stream.detector.yardsticks import BRIEF, FEW
 
 
 @dataclass(frozen=True)
@@ -26,7 +22,8 @@ class Life:
         return cls(seen.argmax(axis=1), seen.shape[1] - seen[:, ::-1].argmax(axis=1))
 
     def is_long(self, start: Ints, stop: Ints) -> Mask:
-        return stop - start > np.maximum(LONG * (self.end - self.first), BRIEF)
+        """Whether a stretch is a regime and not an episode, so that a climb is a ramp and not a step."""
+        return stop - start > np.maximum(FEW * (self.end - self.first), BRIEF)
 
     def is_past(self, start: Ints, stop: Ints) -> Mask:
         """Whether a stretch is the regime that opens the window. It tells of the opposite change at its end."""

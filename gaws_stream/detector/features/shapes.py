@@ -5,29 +5,13 @@ from functools import lru_cache
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats, Mask, correlation, mean, median, scatter
-from gaws_stream.detector.baseline import (
-    MOST,
-    PARTS,
-    Baseline,
-    Frame,
-    Scaled,
-    ages,
-    least_noise,
-    season_name,
-    steadied,
-    waves,
-)
+from gaws_stream.detector.baseline import Baseline, Frame, Scaled, ages, least_noise, season_name, steadied, waves
+from gaws_stream.detector.features.blocks import HARMONICS
 from gaws_stream.detector.features.departures import Settled
+from gaws_stream.detector.features.signals import LEVEL_WANDER
 from gaws_stream.detector.peers import level_gaps
+from gaws_stream.detector.yardsticks import CLEAR, FEW, MOST, PARTS
 from gaws_stream.gamlss import Axis
-
-HARMONICS = 2
-# Straightness is −log(1 − R²) of a line. Below this, at R² = 0.95, it is only a trend.
-STRAIGHT = 3.0
-# Points this far out are spikes, which have a block of their own. Nobody minds a level that strays by that share.
-PULSE, SLIGHT_WANDER = 4.0, 0.02
-# The sizes of the noise may scatter about their line by this many times the variance of white noise, by chance.
-CHANCE_SCATTER = 1.6
 
 
 def shape_features(scaled: Scaled, baseline: Baseline, settled: Settled, frame: Frame) -> Floats:
@@ -35,21 +19,28 @@ def shape_features(scaled: Scaled, baseline: Baseline, settled: Settled, frame: 
 
     A series that stays level has no shape to compare, and a young one has only its level.
     """
-    z, sensitivity = np.clip(settled.levelled.z + settled.wander, -PULSE, PULSE), settled.levelled.sensitivity
+    z, sensitivity = np.clip(settled.levelled.z + settled.wander, -CLEAR, CLEAR), settled.levelled.sensitivity
     present, usual, position = settled.levelled.present, baseline.usual, frame.axis.position
     z = (z - mean(z, present)[:, None]) * present
     noise = 1 / np.sqrt(np.maximum(mean(sensitivity**2 * frame.movement.unrest**2, usual), TINY))
     neighbours = (present[:, 1:] & present[:, :-1]).sum(axis=1) * 4 > present.sum(axis=1)
-    features = np.column_stack(
+    of_noise = np.column_stack(
         [
-            *(_season(baseline, frame, index) for index in range(2)),
-            np.arcsinh(_slope(z, position, present) * np.minimum(noise, 1)),
-            _straightness(scaled.values, position),
-            np.log(noise),
             _scale_trend(z, position, present),
             np.where(neighbours, np.arctanh(np.clip(correlation(z, present), -0.98, 0.98)), np.nan),
             _wander(z, present, noise),
             np.where(scaled.sparse, np.nan, _skew(np.nan_to_num(steadied(scaled) - baseline.eta) * sensitivity, usual)),
+        ]
+    )
+    # The noise of a series that mostly repeats its value lies hidden within its rounding.
+    of_noise[mean(np.diff(scaled.values) == 0, present[:, 1:] & present[:, :-1]) > MOST] = np.nan
+    features = np.column_stack(
+        [
+            *(_season(baseline, frame, index) for index in range(2)),
+            np.arcsinh(_slope(z, position, present) * np.minimum(noise, 1)),
+            _straightness(scaled, position),
+            np.log(noise),
+            of_noise,
         ]
     )
     kept = np.where(usual, scaled.values, np.nan)
@@ -94,26 +85,27 @@ def _scale_trend(z: Floats, position: Floats, present: Mask) -> Floats:
     sizes = sizes / np.maximum(mean(sizes, present), TINY)[:, None] - 1
     slope = _slope(sizes, position, present)
     rest = (sizes - slope[:, None] * (position - mean(position, present)[:, None])) * present
-    return slope / 1.5 / np.sqrt(np.maximum(scatter(rest, present, PARTS) / CHANCE_SCATTER, 1))
+    return slope / 1.5 / np.sqrt(np.maximum(scatter(rest, present, PARTS) / 2, 1))
 
 
 def _wander(z: Floats, present: Mask, noise: Floats) -> Floats:
     """How far the level strays, beyond what its noise accounts for and what nobody minds."""
     white = noise**2 * PARTS / np.maximum(present.sum(axis=1), 1)
-    return np.log((scatter(z, present, PARTS) * white + SLIGHT_WANDER**2) / (white + SLIGHT_WANDER**2) + 0.5)
+    return np.log((scatter(z, present, PARTS) * white + LEVEL_WANDER**2) / (white + LEVEL_WANDER**2) + 0.5)
 
 
-def _straightness(values: Floats, position: Floats) -> Floats:
-    """High for a series that only ever climbs, such as a counter sent as a gauge, or a leak."""
-    seen, values = ~np.isnan(values), np.nan_to_num(values)
+def _straightness(scaled: Scaled, position: Floats) -> Floats:
+    """−log(1 − R²) of a line that explains nearly all: of a leak, or of a counter sent as a gauge."""
+    seen, values = ~np.isnan(scaled.values), np.nan_to_num(scaled.values)
     values, position = values - mean(values, seen)[:, None], position - mean(position, seen)[:, None]
-    explained = mean(values * position, seen) ** 2 / (mean(values**2, seen) * mean(position**2, seen) + TINY)
-    return np.maximum(-np.log(1 + 1e-6 - explained), STRAIGHT)
+    variance = mean(values**2, seen) + scaled.rounding**2
+    explained = mean(values * position, seen) ** 2 / (variance * mean(position**2, seen) + TINY)
+    return np.maximum(-np.log(1 + 1e-6 - explained), -np.log(FEW))
 
 
 def _skew(residuals: Floats, usual: Mask) -> Floats:
     """Without the pulses, which have a block of their own."""
-    usual = usual & (np.abs(residuals) < PULSE)
+    usual = usual & (np.abs(residuals) < CLEAR)
     centred = residuals - mean(residuals, usual)[:, None]
     squares = centred**2
     return mean(squares * centred, usual) / np.maximum(mean(squares, usual), TINY) ** 1.5

@@ -5,28 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats, Ints, Mask, between, correlation, mean, running_total
-from gaws_stream.detector.baseline import CLEAR, Frame, Residuals, Scaled, waves
-from gaws_stream.detector.features.stretches import Stretches
+from gaws_stream.detector.baseline import Frame, Residuals, Scaled, waves
+from gaws_stream.detector.features.stretches import OFFSETS, Stretches
+from gaws_stream.detector.yardsticks import CHANCE, CLEAR, FEW, MIN_POINTS
 
 LEVEL, ROUGHNESS, SEASON = range(3)
-SHORTEST_ROUGH = 16
-# So that a spike is no change, a point counts only up to CLEAR, or so many times that if its neighbour is as far out.
-SUPPORTED = 2.0
-# It counts for at most this many times the usual roughness, or a changed season would pass for noise.
-ROUGH_LIMIT = 4.5
-# A series' own wander is measured on stretches of about this share of the window, a day of three weeks, at this many
-# offsets per stretch.
-WANDER_SHARE = 1 / 21
-PROBES = 4
-# Real series have long memory: the excess variance of a sum over L steps, per step, grows like L to this power.
-MEMORY = 0.6
 # However steady a series has been, a change is weighed as if each step had this much more noise and the level wandered
 # by this much. Otherwise the steadiest series would rank first for changes that nobody cares about.
 STEP_NOISE = 0.06
 LEVEL_WANDER = 0.025
 # The evidence of recovery, in nats, that it takes to end a change before the window ends, so that one ordinary point
-# does not end a change that lasts. A rough series has more of them than one at another level.
-LEVEL_STICKINESS, STICKINESS = 5.0, 15.0
+# does not end a change that lasts.
+STICKINESS = 10.0
 
 
 @dataclass(frozen=True)
@@ -34,9 +24,9 @@ class Signal:
     """Each step's `score` (parts, n, T) and `information` (n, T) for a change that has one or more parts.
 
     Over L steps, U = Σ score has the variance I = Σ information if the noise is white. A series' own past shows more:
-    Var U = I (1 + excess (L / B)^MEMORY), with the excess (n,) measured on sums over B steps. `variance` is 1 + the
-    excess of those sums, and `jitter` the same of their differences, which a step hardly raises. A signal `in_level`
-    has the units of a log ratio, and the level is known only to within its `rounding` (n, 1).
+    Var U = I (1 + excess √(L / B)), since real series have long memory. The excess (n,) is that of sums over B steps.
+    `variance` is 1 + that excess, and `jitter` the same of their differences, which a step hardly raises. A signal
+    `in_level` has the units of a log ratio, and the level is known only to within its `rounding` (n, 1).
     """
 
     score: Floats
@@ -57,7 +47,7 @@ class Signal:
 
     def inflation(self, variance: Floats, length: Ints) -> Floats:
         """Var U / I for stretches of these lengths: (n,), (S,) or (n, S) -> (n, S)."""
-        growth = (length / wander_steps(self.information.shape[1])) ** MEMORY
+        growth = np.sqrt(length / wander_steps(self.information.shape[1]))
         return 1 + np.maximum(variance - 1, 0)[:, None] * growth
 
     def strength(self, total: Floats, information: Floats, length: Ints) -> Floats:
@@ -79,9 +69,8 @@ class Signal:
     def sharpen(self, start: Ints, stop: Ints) -> tuple[Ints, Ints]:
         """Moves the edges of one stretch a row to where its gain is largest, keeping its middle."""
         total = running_total(self.gain(between(start, stop, self.information.shape[1])))
-        stickiness = LEVEL_STICKINESS if self.in_level else STICKINESS
-        total[:, 0] -= stickiness
-        total[:, -1] += stickiness
+        total[:, 0] -= STICKINESS
+        total[:, -1] += STICKINESS
         edges = np.arange(total.shape[1])
         before = edges <= ((start + stop - 1) // 2)[:, None]
         # Of equally good edges, across missing steps, take the inner one.
@@ -106,12 +95,13 @@ def level_signal(residuals: Residuals, usual: Mask, rounding: Floats) -> Signal:
 
 def roughness_signal(residuals: Residuals, usual: Mask) -> Signal:
     """From the size of what the last step does not predict, which a change of level hardly touches."""
-    sizes = surprises(np.clip(residuals.z, -SUPPORTED * CLEAR, SUPPORTED * CLEAR), residuals.present, usual)
+    sizes = surprises(np.clip(residuals.z, -2 * CLEAR, 2 * CLEAR), residuals.present, usual)
     # More noise shows best where there was least, but a few steps must not speak for a stretch.
     weight = residuals.sensitivity**2
     weight = np.minimum(weight / np.maximum(mean(weight, usual), TINY)[:, None], CLEAR)
     information = weight**2
-    sizes = np.minimum(sizes / np.maximum(mean(sizes, information * usual), TINY)[:, None], ROUGH_LIMIT) - 1
+    # One point counts only so far, or a changed season would pass for noise.
+    sizes = np.minimum(sizes / np.maximum(mean(sizes, information * usual), TINY)[:, None] - 1, CHANCE)
     # The size of normal noise varies by √(π/2 − 1) of its mean.
     spread = np.maximum(np.sqrt(mean(sizes**2, information * usual)), np.sqrt(np.pi / 2 - 1))[:, None]
     return _signal((weight * sizes / spread)[None], information, usual)
@@ -146,17 +136,19 @@ def shortest(kind: int, frame: Frame) -> int:
     """The fewest steps in which a signal can show."""
     if kind == SEASON:
         return frame.periods[0] // frame.axis.step
-    return 2 if kind == LEVEL else SHORTEST_ROUGH
+    return 2 if kind == LEVEL else MIN_POINTS
 
 
 def wander_steps(length: int) -> int:
-    return min(max(round(length * WANDER_SHARE), PROBES), length)
+    """The stretch on which a series' own wander is measured: about a day of three weeks."""
+    return min(max(round(length * FEW), OFFSETS), length)
 
 
 def _limited(residuals: Residuals) -> Floats:
+    """So that a spike is no change, a point counts only up to CLEAR, or twice that if its neighbour is as far out."""
     limit = CLEAR * np.sqrt(1 + (STEP_NOISE * residuals.sensitivity) ** 2)
     held = np.clip(residuals.linear, -limit, limit)
-    z = np.clip(residuals.linear, -SUPPORTED * limit, SUPPORTED * limit)
+    z = np.clip(residuals.linear, -2 * limit, 2 * limit)
     # What two neighbours agree on is no spike.
     pairs = np.clip(0, np.minimum(z[:, 1:], z[:, :-1]), np.maximum(z[:, 1:], z[:, :-1]))
     for side in (held[:, 1:], held[:, :-1]):
@@ -170,12 +162,12 @@ def _signal(score: Floats, information: Floats, usual: Mask, rounding: Floats | 
     centre = (score * usual).sum(axis=2, keepdims=True) / np.maximum(kept.sum(axis=1, keepdims=True), TINY)
     score = score - centre * information
     steps = wander_steps(usual.shape[1])
-    stop = np.arange(usual.shape[1], steps - 1, -max(steps // PROBES, 1))
+    stop = np.arange(usual.shape[1], steps - 1, -max(steps // OFFSETS, 1))
     probes = Stretches(stop - steps, stop)
     weight = np.maximum(probes.sums(kept), TINY)
     means = np.array([probes.sums(part * usual) for part in score]) / weight
-    later, earlier = weight[:, :-PROBES], weight[:, PROBES:]
-    jitter = _variance(means[..., :-PROBES] - means[..., PROBES:], later * earlier / (later + earlier))
+    later, earlier = weight[:, :-OFFSETS], weight[:, OFFSETS:]
+    jitter = _variance(means[..., :-OFFSETS] - means[..., OFFSETS:], later * earlier / (later + earlier))
     step = np.zeros(len(usual)) if rounding is None else rounding
     return Signal(score, information, _variance(means, weight), jitter, rounding is not None, step[:, None])
 

@@ -5,11 +5,10 @@ import numpy as np
 from gaws_stream.detector.arrays import Floats, Ints
 from gaws_stream.detector.baseline import Frame, cycle_of
 from gaws_stream.detector.method import DAY, WEEK
+from gaws_stream.detector.yardsticks import GRACE
 
 # In a step with less than this share of the usual senders it is the fleet that is silent, and no series is blamed.
 QUORUM = 0.5
-# A gap starts to count once it is this many times the series' usual longest, plus one step.
-GRACE = 2.0
 
 
 def silences(values: Floats, frame: Frame) -> tuple[Floats, Ints]:

@@ -5,15 +5,11 @@ from dataclasses import replace
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, mean, running_total
-from gaws_stream.detector.baseline import CHANCE, FLOOR, MOST, Baseline, Scaled, steadied
+from gaws_stream.detector.baseline import FLOOR, Baseline, Scaled, steadied
 from gaws_stream.detector.features.blocks import BRIEF_FALL, SPIKE
 from gaws_stream.detector.features.findings import Findings
-from gaws_stream.detector.features.places import BRIEF, Life
-
-# Old news matters less: a change at the very start of the window keeps this share of its strength.
-OLDEST = 0.3
-# So does a change that is over: this many steps after its end, it keeps this share.
-ENDED_STEPS, ENDED = 72, 0.8
+from gaws_stream.detector.features.places import Life
+from gaws_stream.detector.yardsticks import BRIEF, CHANCE, MOST, SOME
 
 
 def sized(findings: Findings, scaled: Scaled, baseline: Baseline, centre: Floats) -> Findings:
@@ -43,8 +39,8 @@ def sized(findings: Findings, scaled: Scaled, baseline: Baseline, centre: Floats
 
 
 def by_urgency(findings: Findings, life: Life) -> Findings:
-    """The findings, with old news played down."""
+    """The findings, with old news played down: what happened early in the window, and what ended a while ago."""
     middle = ((findings.start + findings.stop) / 2 - life.first[:, None]) / (life.end - life.first)[:, None]
     ago = life.end[:, None] - findings.stop
-    urgency = np.interp(middle, (0, MOST), (OLDEST, 1)) * np.interp(ago, (BRIEF, ENDED_STEPS), (1, ENDED))
+    urgency = np.interp(middle, (0, MOST), (SOME, 1)) * np.interp(ago, (BRIEF, 6 * BRIEF), (1, 1 - SOME))
     return replace(findings, strength=findings.strength * urgency)

@@ -3,12 +3,10 @@
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask, between, run_lengths
-from gaws_stream.detector.baseline import CLEAR, FLOOR, MOST
+from gaws_stream.detector.baseline import FLOOR
 from gaws_stream.detector.features.blocks import STUCK
 from gaws_stream.detector.features.findings import Findings
-
-# One repeat counts for at most this many nats: rounding and caches repeat values more than a short past shows.
-MAX_SURPRISE = 3.0
+from gaws_stream.detector.yardsticks import CLEAR, FEW, MOST
 
 
 def find_stuck(values: Floats) -> tuple[Findings, Mask]:
@@ -34,7 +32,8 @@ def find_stuck(values: Floats) -> tuple[Findings, Mask]:
         excluded = np.where(last - lengths[rows, last] > longest, excluded + count, excluded)
         others = (alive & seen).sum(axis=1) - excluded
         chance = (totals[:, -1] - excluded + 1) / (others + 2)
-        strength = np.sqrt(2 * count * np.minimum(-np.log(chance), MAX_SURPRISE))
+        # Rounding and caches repeat values more than a short past shows.
+        strength = np.sqrt(-2 * count * np.log(np.maximum(chance, FEW)))
         strength[excluded > MOST * seen.sum(axis=1)] = 0
         start, stop = last - lengths[rows, last], last + 1
         findings.append(Findings.one(STUCK, strength, start, stop))

@@ -3,18 +3,16 @@
 from gaws_stream.detector.live.alternatives import Alternative, Change
 from gaws_stream.detector.live.course import Course, Past, Reading
 from gaws_stream.detector.live.expectation import Fitted, foresee
-from gaws_stream.detector.live.following import MOVED, Ticks, departures, follow
+from gaws_stream.detector.live.following import Ticks, departures, follow
 from gaws_stream.detector.live.schedule import FEWEST_STEPS, Cadence
 from gaws_stream.detector.live.state import Expectations, Tracks
 from gaws_stream.detector.live.texture import TEXTURE_ROWS, of_spell, texture_of
-from gaws_stream.detector.live.tuning import FLEET_GAP_SECONDS, FLEET_GAP_STEPS, RECENT, RUNGS
+from gaws_stream.detector.live.tuning import FLEET_GAP_SECONDS, FLEET_GAP_STEPS, RUNGS
 
 __all__ = [
     "FEWEST_STEPS",
     "FLEET_GAP_SECONDS",
     "FLEET_GAP_STEPS",
-    "MOVED",
-    "RECENT",
     "RUNGS",
     "TEXTURE_ROWS",
     "Alternative",

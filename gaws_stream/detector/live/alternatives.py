@@ -12,13 +12,10 @@ from gaws_stream.detector.live.residuals import FALL
 from gaws_stream.detector.live.schedule import Cadence
 from gaws_stream.detector.live.state import EXPECTED, OBSERVED, Expectations
 from gaws_stream.detector.results import Direction
+from gaws_stream.detector.yardsticks import CHANCE, MIN_POINTS, SOME, TAIL
 
 Change = Literal["level", "spread", "stuck", "silent"]
 DIRECTIONS: tuple[Direction, Direction] = ("up", "down")
-# Alternatives with less evidence than this are too weak to count, and are left out.
-SLIGHT = 2.3
-# A stretch rests on one tick if that carries this share of it.
-LONE = 0.7
 
 
 class Alternative(NamedTuple):
@@ -42,7 +39,7 @@ class Alternative(NamedTuple):
 
 def gains(evidence: Floats) -> Floats:
     """ℓ(x) − ℓ(0) under a t distribution, for evidence x in the series' usual peaks, less Akaike's penalty."""
-    return (tuning.TAIL + 1) / 2 * np.log1p(np.maximum(evidence, 0) ** 2 / tuning.TAIL) - 1
+    return (TAIL + 1) / 2 * np.log1p(np.maximum(evidence, 0) ** 2 / TAIL) - 1
 
 
 def of_level(
@@ -56,7 +53,7 @@ def of_level(
     peaks = (known.step_peaks if coarse else known.tick_peaks)[: len(means)]
     weights = np.outer(rungs**-tuning.DOUBT, (1, tuning.FALLS)) * (1 if coarse else tuning.SUDDEN)
     # Size can add only so much, so most stretches are ruled out before any is sized. One that has ended is history.
-    least = np.maximum(SLIGHT / tuning.LARGEST**tuning.SALIENCE / weights, 1).astype(np.float32)[..., None] * peaks
+    least = np.maximum(CHANCE / tuning.LARGEST**tuning.SALIENCE / weights, 1).astype(np.float32)[..., None] * peaks
     rung, side, entry, key = np.unravel_index(np.flatnonzero((means > least[:, :, None]) & (means[0] > 0)), means.shape)
     if not len(key):
         return
@@ -66,14 +63,14 @@ def of_level(
     seen = ~np.isnan(observed + expected) & (back < rungs[rung, None])
     # One odd entry may be a bad scrape, unless it lacks a job that was due in it.
     habit = np.where((side == FALL) & (expected[:, 0] > 2 * np.abs(expected[:, 1]) + 1), expected[:, 0], 0)
-    single = ((z * seen).max(axis=1) > LONE * (z * seen).sum(axis=1)) & (habit == 0)
+    single = ((z * seen).max(axis=1) > (1 - SOME) * (z * seen).sum(axis=1)) & (habit == 0)
     observed, expected = (mean(np.where(seen, each, 0.0), seen) for each in (observed, expected))
     shift, size = _sizes(observed, expected, side, key, known)
 
     height = means[rung, side, entry, key]
     evidence = height / peaks[rung, side, key] * np.minimum(size, tuning.LARGEST) ** tuning.SALIENCE
     evidence *= weights[rung, side] * np.where(single & coarse, tuning.SPIKE, 1)
-    won = (evidence > SLIGHT) & (np.abs(shift) >= known.least[key])
+    won = (evidence > CHANCE) & (np.abs(shift) >= known.least[key])
     since, lone = ends[entry] - rungs[rung] * stride, single & (side == FALL) & (stride == cadence.tick)
     height = height / known.tick_peaks[0, side, key] / (known.grain[key] if coarse else 1)
     columns = key, entry, gains(evidence), side, since, shift, height, lone, habit
@@ -93,11 +90,11 @@ def _sizes(observed: Floats, expected: Floats, side: Ints, key: Ints, known: Exp
 
 def of_noise(lines: Floats, ends: Ints, step: int, known: Expectations) -> Iterator[tuple[int, int, Alternative]]:
     """The rises of noise that beat "as expected", in the steps that end the `lines`."""
-    lines, (usual, wavering) = lines[:, -len(ends) - tuning.NOISE_RUNG :], known.roughness
+    lines, (usual, wavering) = lines[:, -len(ends) - MIN_POINTS :], known.roughness
     rise = roughness(lines[:2], ~np.isnan(lines[OBSERVED] + lines[EXPECTED]), len(ends)) - usual
-    gain = gains(evidence := tuning.ROUGHNESS * rise / wavering)
-    for entry, row in np.argwhere(evidence > SLIGHT).tolist():
-        since = int(ends[entry]) - tuning.NOISE_RUNG * step
+    gain = gains(evidence := rise / wavering)
+    for entry, row in np.argwhere(evidence > CHANCE).tolist():
+        since = int(ends[entry]) - MIN_POINTS * step
         yield row, entry, Alternative(float(gain[entry, row]), "spread", "up", since, True, float(rise[entry, row]))
 
 

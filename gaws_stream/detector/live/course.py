@@ -7,18 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Mask
-from gaws_stream.detector.live import residuals, tuning
+from gaws_stream.detector.live import residuals
 from gaws_stream.detector.live.alternatives import Alternative
 from gaws_stream.detector.live.schedule import Cadence
-from gaws_stream.detector.live.state import EXPECTED, OBSERVED, Expectations
+from gaws_stream.detector.live.state import EXPECTED, OBSERVED, STEP_TAIL, TICK_TAIL, Expectations
 from gaws_stream.detector.peers import Moves
 from gaws_stream.detector.results import Direction
+from gaws_stream.detector.yardsticks import GRACE
 
 Found = dict[int, dict[int, list[Alternative]]]
-# However large a departure was, a tick is like it from half this many usual peaks.
-PLAINEST = 1.5
-# A usual peak lies at about two standard deviations, and this is their square.
-WIDTH = 4.0
 
 
 class Reading(NamedTuple):
@@ -39,8 +36,10 @@ class Reading(NamedTuple):
 
     def calm(self, direction: Direction, shift: float, height: float) -> float:
         """The log-likelihood ratio of "as expected" to a change of level. A closed shop cannot show a fall."""
-        size = min(height, PLAINEST, PLAINEST if direction == "up" else self.reach * abs(shift))
-        return WIDTH * size * (size / 2 - (self.rise if direction == "up" else self.fall))
+        # However large the departure was, a tick is like it from one usual peak on.
+        size = min(height, GRACE, GRACE if direction == "up" else self.reach * abs(shift))
+        # That peak lies about two standard deviations out.
+        return 2**2 * size * (size / 2 - (self.rise if direction == "up" else self.fall))
 
 
 @dataclass(frozen=True)
@@ -100,14 +99,14 @@ class Course:
         """What the track held after the tick that ends `at`."""
         known, cadence, end = self.expectations, self.cadence, self.end_of(self.fresh.shape[1] - 1)
         if coarse or cadence.ticks_a_step == 1:
-            lines, stride, length, peaks = self.coarse, cadence.step, tuning.STEP_TAIL, known.step_peaks
+            lines, stride, length, peaks = self.coarse, cadence.step, STEP_TAIL, known.step_peaks
         else:
-            lines, stride, length, peaks = self.fine, cadence.tick, tuning.TICK_TAIL, known.tick_peaks
+            lines, stride, length, peaks = self.fine, cadence.tick, TICK_TAIL, known.tick_peaks
         grain = known.grain[row] if stride < cadence.step else 1
         stop = lines.shape[1] - (end // stride - at // stride)
         lines = lines[:, stop - length : stop, row].astype(np.float64)
         cushion, unit = known.cushion[:, row], float(known.unit[row])
-        far = tuning.KNEE * np.sinh(peaks[0, :, row] / tuning.KNEE) * known.scale[..., row].mean(axis=1) * grain
+        far = residuals.unsoftened(peaks[0, :, row]) * known.scale[..., row].mean(axis=1) * grain
         high, low = (
             residuals.unscaled(residuals.scaled(lines[EXPECTED], cushion, side) + far[side], cushion, side)
             for side in (residuals.RISE, residuals.FALL)

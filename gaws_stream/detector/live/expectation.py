@@ -5,22 +5,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats, Ints, Mask, mean, median, quantile
-from gaws_stream.detector.baseline import FEW, NOISE_FLOOR, Frame
+from gaws_stream.detector.baseline import NOISE_FLOOR, Frame, cycle_of
 from gaws_stream.detector.features import QUORUM
 from gaws_stream.detector.live import residuals, texture, tuning
 from gaws_stream.detector.live.ladder import held_values, roughness, run_lengths, stretch_means
 from gaws_stream.detector.live.schedule import Cadence
 from gaws_stream.detector.live.state import Expectations
 from gaws_stream.detector.peers import Panel
-
-# The peak of a spell of white noise, in mean absolute residuals. A few calm spells do not prove a lower one.
-WHITE_PEAK = 2.5
-# The responses to peers are shrunk as by this many steps that showed none.
-RIDGE = 30.0
-# A value is due at a time of the season at which the series sent in this share of the cycles.
-DUE = 0.75
-# Beyond this many times its level, all values are equally extreme.
-CEILING = 1e6
+from gaws_stream.detector.yardsticks import CEILING, FEW, GRACE, MIN_POINTS, MOST, SLIGHT, SOME
 
 
 @dataclass(frozen=True)
@@ -44,15 +36,18 @@ def foresee(fitted: Fitted, textures: Floats | None, frame: Frame, panel: Panel,
     """`textures` is (8, spells, n), or None where a tick is a step."""
     seen, usual = ~np.isnan(fitted.values), fitted.usual & ~np.isnan(fitted.values) & ~fitted.told
     unit = mean(np.abs(np.nan_to_num(fitted.values)), usual)
-    quantum = np.where(unit > 0, np.maximum(_quantum(fitted.values, usual), fitted.event), panel.unit)
+    # A series that has only been zero has no unit of its own, and nothing to fall from.
+    alive = unit > 0
+    quantum = np.where(alive, np.maximum(_quantum(fitted.values, usual), fitted.event), panel.unit)
     unit = np.maximum(unit, quantum)
-    unit = np.where(unit > 0, unit, panel.unit)
-    values, centre, spread = (in_units(each.T, unit) for each in (fitted.values, fitted.centre, fitted.spread))
+    values, centre, spread = (
+        in_units(each, unit) for each in (fitted.values.T, fitted.centre.T * alive, fitted.spread.T)
+    )
     signed, quantum = mean(fitted.values < 0, usual) > 0.01, quantum / unit
     cushion, shift = residuals.cushions(signed, quantum), frame.movement.shift[:, None]
 
     ratios = residuals.log_ratios(values, residuals.moved(centre, shift, signed), signed, cushion)
-    recent = max(int(tuning.RECENT * cadence.length), 1)
+    recent = max(int(SOME * cadence.length), 1)
     lean = median(np.where(usual, ratios.T, np.nan))
     level = _recent_level(centre, np.where(fitted.told.T, lean, ratios), signed, recent)
     gaps = residuals.gaps(
@@ -72,18 +67,20 @@ def foresee(fitted: Fitted, textures: Floats | None, frame: Frame, panel: Panel,
     # Each zero is a deep fall on a log scale. Where they are ordinary, stretches never average out to nothing.
     patchy = mean(fitted.values == 0, usual & (fitted.centre > 0)) > FEW
     step_peaks[:, residuals.FALL] += patchy * np.maximum(mean(z[residuals.FALL].T, usual), 0)
-    rough = np.where(seen.T, roughness(z, seen.T, len(values)), np.nan)[tuning.NOISE_RUNG :].T
+    rough = np.where(seen.T, roughness(z, seen.T, len(values)), np.nan)[MIN_POINTS:].T
     typical = median(rough)
     wavering = mean(np.abs(np.nan_to_num(rough - typical[:, None])), ~np.isnan(rough))
 
     alike = _like_steps(frame, cadence.horizon)
+    # What a series has done twice at some time of day is then no more than a usual peak.
+    precedent = _precedents(np.where(usual.T, gaps, 0), frame) / residuals.unsoftened(step_peaks[0])[:, None]
     due = _due(sent, frame)
     gap, repeat = _longest_runs(fitted.values.T, due.T & (frame.movement.presence >= QUORUM)[:, None])
     expectations = Expectations(
         unit=unit,
         signed=signed,
         centre=centre[alike],
-        scale=scale[:, alike],
+        scale=np.fmax(scale, precedent)[:, alike],
         due=due.T[alike] & ~np.isnan(centre[alike]),
         cushion=cushion,
         level=level,
@@ -93,7 +90,7 @@ def foresee(fitted: Fitted, textures: Floats | None, frame: Frame, panel: Panel,
         loading=loading,
         step_peaks=step_peaks,
         tick_peaks=step_peaks,
-        roughness=np.stack([np.maximum(typical, 0), wavering + 0.5 / np.sqrt(tuning.NOISE_RUNG)]),
+        roughness=np.stack([np.maximum(typical, 0), wavering + 0.5 / np.sqrt(MIN_POINTS)]),
         swing=_swing(values.T, usual) + quantum,
         least=np.zeros_like(level),
         longest_gap=gap * cadence.ticks_a_step,
@@ -102,10 +99,10 @@ def foresee(fitted: Fitted, textures: Floats | None, frame: Frame, panel: Panel,
     if textures is not None:
         expectations = _between_steps(expectations, textures, mean(scale.transpose(0, 2, 1), usual), cadence)
     expectations.longest_gap = np.maximum(
-        tuning.GAP_GRACE * (expectations.longest_gap + 1), tuning.SHORTEST_GAP_SECONDS / cadence.tick
+        GRACE * expectations.longest_gap + 1.5, tuning.SHORTEST_GAP_SECONDS / cadence.tick
     )
     # A float that comes twice is no surprise either: caches and slow sensors repeat more than a short past shows.
-    expectations.longest_repeat = tuning.REPEAT_GRACE * (expectations.longest_repeat + 2)
+    expectations.longest_repeat = GRACE * (expectations.longest_repeat + 2)
     floats = {name: each for name, each in vars(expectations).items() if each.dtype.kind == "f" and name != "unit"}
     return replace(expectations, **{name: each.astype(np.float32) for name, each in floats.items()})
 
@@ -129,7 +126,7 @@ def _quantum(values: Floats, usual: Mask) -> Floats:
 
 def _recent_level(centre: Floats, ratios: Floats, signed: Mask, recent: int) -> Floats:
     """The median log ratio of the `recent` steps, but for those in which the series is expected to be near zero."""
-    telling = signed | (centre > tuning.FALL_CUSHION)
+    telling = signed | (centre > SLIGHT)
     return median(np.where(telling, ratios, np.nan)[-recent:].T)
 
 
@@ -145,6 +142,15 @@ def _scale(gaps: Floats, fitted: Floats, usual: Mask) -> Floats:
     return size * (1 + np.where(known, fitted / (usually + TINY), 1)) / 2
 
 
+def _precedents(gaps: Floats, frame: Frame) -> Floats:
+    """How far each side (2, T, n) has gone in two cycles at each step's time of the shortest season."""
+    if not frame.periods:
+        return np.zeros_like(gaps)
+    cycle = cycle_of(frame.periods[0], frame.axis)
+    folded = np.pad(gaps, ((0, 0), (0, 1), (0, 0)))[:, cycle.steps]
+    return np.sort(folded, axis=2)[:, :, -min(2, folded.shape[2])][:, cycle.slot]
+
+
 def _latest(past: Floats, steps: int) -> Floats:
     return np.pad(past[:, -steps:], ((0, 0), (max(steps - past.shape[1], 0), 0))).astype(np.float64)
 
@@ -154,17 +160,19 @@ def _loading(z: Floats, moves: Floats, usual: Mask) -> Floats:
     own = np.nan_to_num(np.clip((z[0] - z[1]) / 2, -tuning.KNEE, tuning.KNEE)) * usual.T
     size = np.sqrt((moves**2).mean(axis=1, keepdims=True)) + NOISE_FLOOR
     moves = moves / size
-    return np.linalg.solve(moves @ moves.T + RIDGE * np.eye(len(moves)), moves @ own) / size
+    # The responses are shrunk as by a short past that showed none.
+    return np.linalg.solve(moves @ moves.T + MIN_POINTS * np.eye(len(moves)), moves @ own) / size
 
 
 def _peaks(means: Floats, seen: Mask, spell: int) -> Floats:
     """(rungs, 2, T, n) -> (rungs, 2, n): what the means usually peak at in a spell."""
     starts = np.arange(len(seen) % spell if len(seen) >= spell else 0, len(seen), spell)
     peaks = np.where(np.logical_or.reduceat(seen, starts), np.maximum.reduceat(means, starts, axis=2), np.nan)
-    usual = quantile(np.moveaxis(peaks, 2, -1).reshape(-1, len(starts)), tuning.PEAK).reshape(*means.shape[:2], -1)
+    usual = quantile(np.moveaxis(peaks, 2, -1).reshape(-1, len(starts)), MOST).reshape(*means.shape[:2], -1)
     size = np.minimum(np.abs(means), tuning.KNEE).sum(axis=2) / np.maximum(seen.sum(axis=0), 1)
     white = 1 / np.sqrt(tuning.RUNGS)[:, None, None]
-    return np.maximum(usual, WHITE_PEAK * np.maximum(size, 0.8 * white))
+    # Spikes that come alone will one day come side by side, so no stretch's peak is lower than theirs allows.
+    return np.maximum(np.maximum(usual, usual[0] * white), tuning.WHITE_PEAK * np.maximum(size, 0.8 * white))
 
 
 def _swing(values: Floats, usual: Mask) -> Floats:
@@ -194,8 +202,8 @@ def _due(seen: Mask, frame: Frame) -> Mask:
         order = np.argsort(slots, kind="stable")
         starts = np.flatnonzero(np.diff(slots[order], prepend=-1))
         sent, cycles = (np.add.reduceat(each[:, order], starts, axis=1, dtype=np.int64) for each in (seen, counted))
-        # One absence is no habit, unless it is all that is known of that time.
-        due &= (sent + (sent > 0) >= DUE * cycles)[:, slots]
+        # It is due where it sent in most cycles. One absence is no habit, unless it is all that is known of that time.
+        due &= (sent + (sent > 0) >= (1 - SOME) * cycles)[:, slots]
         always &= (sent == cycles)[:, slots]
     # The hours of one that comes and goes are never exact.
     always[:, 1:-1] &= always[:, :-2] & always[:, 2:]
@@ -229,10 +237,10 @@ def _between_steps(found: Expectations, textures: Floats, scale: Floats, cadence
         typical = median(at.T)
         least = residuals.scaled(typical + 2 * quantum * (1 - 2 * side), found.cushion, side)
         least -= residuals.scaled(typical, found.cushion, side)
-        peaks.append(np.maximum(quantile(reach.T, tuning.PEAK), least) / (scale[side] + TINY))
+        peaks.append(np.maximum(quantile(reach.T, MOST), least) / (scale[side] + TINY))
     rungs = np.array(tuning.RUNGS)[:, None, None]
     noise = np.stack(peaks) * np.sqrt(np.maximum(1 / rungs - 1 / cadence.ticks_a_step, 0))
-    grain = np.maximum(noise[0].mean(axis=0) / WHITE_PEAK, 1)
+    grain = np.maximum(noise[0].mean(axis=0) / tuning.WHITE_PEAK, 1)
     tick_peaks = np.hypot(
         tuning.KNEE * np.arcsinh(noise / grain / tuning.KNEE), tuning.WANDER * found.step_peaks[0] / grain
     )

@@ -15,9 +15,7 @@ from gaws_stream.detector.live.expectation import in_units
 from gaws_stream.detector.live.schedule import Cadence
 from gaws_stream.detector.live.state import EXPECTED, OBSERVED, Expectations, Tracks
 from gaws_stream.detector.peers import Moves
-
-# The fleet has moved, and the expected value with it, from this log ratio on.
-MOVED = 0.1
+from gaws_stream.detector.yardsticks import SLIGHT
 
 
 @dataclass(frozen=True)
@@ -54,7 +52,9 @@ def departures(ticks: Ticks, expectations: Expectations) -> tuple[Floats, Mask]:
     centre = _at(expectations.centre, ticks.places)
     values = in_units(ticks.values, expectations.unit) - expectations.bias
     ratios = residuals.log_ratios(values, centre, expectations.signed, expectations.cushion) - expectations.lean
-    telling = (expectations.signed | (centre > tuning.FALL_CUSHION)) & np.isfinite(expectations.longest_repeat)
+    # The ratio of a series that is expected to lie within its cushion of zero says nothing.
+    telling = expectations.signed | (centre > expectations.cushion[residuals.FALL])
+    telling &= np.isfinite(expectations.longest_repeat)
     return np.where(telling, ratios, np.nan), ticks.due(expectations)
 
 
@@ -80,7 +80,7 @@ def follow(tracks: Tracks, ticks: Ticks, expectations: Expectations, moves: Move
     if cadence.ticks_a_step > 1:
         fine = np.concatenate([tracks.ticks, fresh], axis=1)
         rungs = tuple(rung for rung in tuning.RUNGS if rung < cadence.ticks_a_step)
-        means = ladder.stretch_means(fine[:2], count, rungs, tuning.TICKS_BEFORE)
+        means = ladder.stretch_means(fine[:2], count, rungs, tuning.RUNGS[-1])
         note(of_level(means, fine, ends, cadence, expectations, coarse=False), range(count))
         closing = np.flatnonzero(ends % cadence.step == 0)
         partial, sums = _steps(tracks.partial, values, peers, closing)
@@ -130,7 +130,7 @@ def _lines(
         residuals.gaps(values, edges, known.cushion) / (scale * unrest * grain), explained / grain
     )
     lines[OBSERVED] = values
-    lines[EXPECTED] = residuals.moved(centres[0], known.level + shift * (np.abs(shift) > MOVED), known.signed)
+    lines[EXPECTED] = residuals.moved(centres[0], known.level + shift * (np.abs(shift) > SLIGHT), known.signed)
     return lines
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask
 from gaws_stream.detector.live import tuning
+from gaws_stream.detector.yardsticks import MIN_POINTS
 
 
 def totals(values: Floats | Mask) -> np.ndarray:
@@ -48,9 +49,9 @@ def roughness(z: Floats, seen: Mask, last: int) -> Floats:
     known = seen[1:] & seen[:-1]
     # Held to the knee, so that a burst is no noise.
     moves = np.minimum(np.abs(np.diff(np.maximum(z[0], 0) - np.maximum(z[1], 0), axis=0)), tuning.KNEE) * known
-    total, count = (sums(totals(each), last, tuning.NOISE_RUNG) for each in (moves, known))
+    total, count = (sums(totals(each), last, MIN_POINTS) for each in (moves, known))
     # What is missing is taken to be as usual, which is about 1, and nothing is smoother than a tenth of that.
-    return np.log((total + tuning.NOISE_RUNG - count) / tuning.NOISE_RUNG + 0.1)
+    return np.log((total + MIN_POINTS - count) / MIN_POINTS + 0.1)
 
 
 def run_lengths(counted: Mask, broken: Mask, carried: Ints) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Mask
 from gaws_stream.detector.live import tuning
+from gaws_stream.detector.yardsticks import SLIGHT
 
 RISE, FALL = 0, 1
 # With such a cushion both scales are all but linear, as they must be for a series that crosses zero.
@@ -16,8 +17,8 @@ GRADES = 128
 
 
 def cushions(signed: Mask, quantum: Floats) -> Floats:
-    """(n,) -> (2, n). One count more or less is no large ratio."""
-    return np.where(signed, SIGNED_CUSHION, np.array([[tuning.RISE_CUSHION], [tuning.FALL_CUSHION]]) + quantum / 2)
+    """(n,) -> (2, n): the level for rises, and a slight share of it for falls. One count is no large ratio."""
+    return np.where(signed, SIGNED_CUSHION, np.array([[1], [SLIGHT]]) + quantum / 2)
 
 
 def scaled(values: Floats, cushion: Floats, side: int) -> Floats:
@@ -79,3 +80,7 @@ def net(z: Floats, explained: Floats) -> np.ndarray:
     rest = z - np.stack([explained, -explained], dtype=np.float32)
     rest = np.minimum(np.maximum(rest, tuning.ACCUSING * np.minimum(z, 0)), tuning.ACCUSING * np.maximum(z, 0))
     return np.round(tuning.KNEE * GRADES * np.arcsinh(rest / tuning.KNEE)) / GRADES
+
+
+def unsoftened(z: Floats) -> Floats:
+    return tuning.KNEE * np.sinh(z / tuning.KNEE)

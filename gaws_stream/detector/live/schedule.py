@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from gaws_stream.detector.method import DAY
+from gaws_stream.detector.yardsticks import PARTS
 
-# A review comes every twelve hours, or this many times in a short window, but within these steps of the last.
-REVIEW_SECONDS, REVIEWS_A_WINDOW, FEWEST_STEPS, MOST_STEPS = DAY // 2, 28, 6, 120
-REVIEWS_A_SPELL = 2
+# Between two reviews. Fewer steps cost too many fits, and more too large an expectation.
+FEWEST_STEPS, MOST_STEPS = 6, 120
 # A review costs the same however short the steps are, so a window that holds six such gaps gets none sooner.
 SOONEST_SECONDS = 600
 
@@ -30,13 +30,13 @@ class Cadence:
     @property
     def horizon(self) -> int:
         """The steps from one review to the next, at which expectations are renewed and windows give their verdict."""
-        share = max(self.length // REVIEWS_A_WINDOW, min(SOONEST_SECONDS // self.step, self.length // FEWEST_STEPS))
-        return max(min(REVIEW_SECONDS // self.step, share, MOST_STEPS), FEWEST_STEPS)
+        share = max(self.length // PARTS // 2, min(SOONEST_SECONDS // self.step, self.length // FEWEST_STEPS))
+        return max(min(DAY // 2 // self.step, share, MOST_STEPS), FEWEST_STEPS)
 
     @property
     def spell(self) -> int:
-        """The steps over which a series' usual peaks are taken: by default, a day."""
-        return REVIEWS_A_SPELL * self.horizon
+        """The steps over which a series' usual peaks are taken: a day, or a part of a short window."""
+        return 2 * self.horizon
 
     def next_review(self, after: int) -> int:
         period = self.horizon * self.step

@@ -11,6 +11,8 @@ from gaws_stream.detector.live.schedule import Cadence
 
 # The rows of a tail, after the two sides' residuals.
 OBSERVED, EXPECTED = 2, 3
+# What a track remembers: the longest stretch and as much before it, and for a chart of ticks a little more.
+STEP_TAIL, TICK_TAIL = 2 * tuning.RUNGS[-1], 2 * tuning.RUNGS[-1] + tuning.RUNGS[-2]
 
 
 @dataclass
@@ -92,7 +94,7 @@ class Tracks(_Columns):
 
     @classmethod
     def blank(cls, keys: int, cadence: Cadence, at: int) -> "Tracks":
-        lengths = tuning.TICK_TAIL if cadence.ticks_a_step > 1 else 0, tuning.STEP_TAIL
+        lengths = TICK_TAIL if cadence.ticks_a_step > 1 else 0, STEP_TAIL
         ticks, steps = (np.zeros((4, length, keys), np.float32) for length in lengths)
         ticks[OBSERVED:] = steps[OBSERVED:] = np.nan
         since, repeats, until, gap = (np.full(keys, value, np.int64) for value in (at, 0, at, 0))

@@ -3,12 +3,7 @@
 import numpy as np
 
 from gaws_stream.detector.arrays import NORMAL_MAD, Floats, median, quantile
-from gaws_stream.detector.baseline import MIN_PEERS
-
-# A fleet shares a level if its series' levels spread by less than this log ratio: most are within a quarter of it.
-SHARED = 0.25
-# A key that is warming up can be held against it from this many points.
-FIRST_POINTS = 3
+from gaws_stream.detector.yardsticks import MARKED, MIN_PEERS, RUN
 
 
 def shared_level(values: Floats) -> Floats | None:
@@ -20,7 +15,7 @@ def shared_level(values: Floats) -> Floats | None:
     # Series that cross zero have no ratio to each other.
     if not known.any() or (values < 0).any(axis=1).mean() > 0.5:
         return None
-    return level if np.median(np.abs(median(gaps[known]))) / NORMAL_MAD < SHARED else None
+    return level if np.median(np.abs(median(gaps[known]))) / NORMAL_MAD < MARKED else None
 
 
 def early_gap(values: Floats, level: Floats | None) -> Floats:
@@ -30,7 +25,7 @@ def early_gap(values: Floats, level: Floats | None) -> Floats:
     """
     gaps = level_gaps(values, level)
     varies = np.fmin.reduce(values, axis=1) < np.fmax.reduce(values, axis=1)
-    known = varies & ((~np.isnan(gaps)).sum(axis=1) >= FIRST_POINTS)
+    known = varies & ((~np.isnan(gaps)).sum(axis=1) >= RUN)
     return np.where(known, np.maximum(quantile(gaps, 1 / 4), 0), np.nan)
 
 

@@ -9,9 +9,7 @@ import numpy as np
 
 from gaws_stream.detector.arrays import NORMAL_MAD, Floats, Mask, mean, median, running_total, scatter
 from gaws_stream.detector.baseline import (
-    MIN_PEERS,
     NOISE_FLOOR,
-    PARTS,
     closed_steps,
     least_noise,
     rescale,
@@ -21,15 +19,11 @@ from gaws_stream.detector.baseline import (
 )
 from gaws_stream.detector.peers.level import shared_level
 from gaws_stream.detector.snapshot import Movement
+from gaws_stream.detector.yardsticks import CHANCE, MIN_PEERS, PARTS, ROUNDS, RUN, SLIGHT
 from gaws_stream.gamlss import Axis
 
-# Unrest is also measured over this many steps, since a holiday pulls series apart slowly and for long.
-UNREST_STEPS = 8
 # The sampling error of the spread of n series, as a share of it, is about this over √n. That much is not unrest.
 UNREST_ALLOWANCE = 1.5
-ROBUST_ROUNDS = 12
-# A series goes its own way if, over the parts of the window, it strays this many times the typical variance.
-OWN_WAY = 3.0
 
 
 def measure_movement(values: Floats, axis: Axis, periods: tuple[int, ...]) -> Movement:
@@ -68,7 +62,7 @@ def _common(residuals: Floats, seen: Mask) -> Floats:
     """The median in each step, without the series that go their own way: many of them would drag it along."""
     of_all = median(residuals.T)
     strays = scatter(np.nan_to_num(residuals - of_all), seen, PARTS)
-    peers = strays <= OWN_WAY * np.median(strays[seen.any(axis=1)])
+    peers = strays <= CHANCE * np.median(strays[seen.any(axis=1)])
     return np.where(seen[peers].sum(axis=0) >= MIN_PEERS, median(residuals[peers].T), of_all)
 
 
@@ -93,7 +87,7 @@ def _deseasonalised(values: Floats, seen: Mask, columns: Floats) -> Floats:
 def _robust_fit(values: Floats, usable: Mask, columns: Floats) -> Floats:
     """The least-absolute-deviations fit of one series (T,) on the columns."""
     weights, fitted = usable * 1.0, np.zeros(len(values))
-    for _ in range(ROBUST_ROUNDS):
+    for _ in range(ROUNDS):
         weighted = columns * weights
         ridge = 1e-6 * weights.sum() * np.eye(len(columns))
         fitted = np.linalg.solve(weighted @ columns.T + ridge, weighted @ values) @ columns
@@ -108,12 +102,13 @@ def _unrest(residuals: Floats, crowded: Mask, columns: Floats) -> Floats:
     noise = np.maximum(median(np.abs(residuals)) / NORMAL_MAD, NOISE_FLOOR)
     single = residuals / noise[:, None]
     steps = np.arange(residuals.shape[1])
-    start, stop = np.maximum(steps - UNREST_STEPS // 2, 0), np.minimum(steps + UNREST_STEPS // 2, len(steps))
+    # A holiday pulls series apart slowly and for long, so sums over a run on each side count too.
+    start, stop = np.maximum(steps - RUN, 0), np.minimum(steps + RUN + 1, len(steps))
     total, count = running_total(np.nan_to_num(single)), running_total(seen)
     slow = (total[:, stop] - total[:, start]) / np.sqrt(np.maximum(count[:, stop] - count[:, start], 1))
     ratios = []
     for each in (single, np.where(seen, slow, np.nan)):
-        spread = np.log(np.maximum(median(np.abs(each).T), 0.1))
+        spread = np.log(np.maximum(median(np.abs(each).T), SLIGHT))
         ratios.append(np.exp(spread - _robust_fit(spread, crowded, columns)))
     allowance = 1 + UNREST_ALLOWANCE / np.sqrt(np.maximum(seen.sum(axis=0), 1))
     return np.maximum(np.maximum(*ratios) / allowance, 1.0)

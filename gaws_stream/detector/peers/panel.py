@@ -5,16 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from gaws_stream.detector.arrays import NORMAL_MAD, TINY, median
-from gaws_stream.detector.baseline import MIN_PEERS, NOISE_FLOOR, frame_of
+from gaws_stream.detector.baseline import NOISE_FLOOR, frame_of
 from gaws_stream.detector.peers.movement import own_departures
 from gaws_stream.detector.snapshot import Snapshot
 from gaws_stream.detector.windows import Windows, in_sample
+from gaws_stream.detector.yardsticks import CLEAR, MIN_PEERS
 
 # About so many series of a large fleet report every tick.
 WITNESSES = 128
 CLUSTERS = 12
-# A cluster explains a move of up to this many of its usual. Beyond that it has failed together, as a rack does.
-CLUSTER_LIMIT = 5.0
 
 
 @dataclass(frozen=True)
@@ -112,12 +111,13 @@ def _of_clusters(departures: np.ndarray, noise: np.ndarray, clusters: np.ndarray
     """The median of each cluster's members, in their usual sizes: (witnesses, T) -> (clusters, T)."""
     members = (departures / noise[:, None])[clusters].transpose(0, 2, 1).reshape(-1, MIN_PEERS)
     moves = median(members).reshape(len(clusters), departures.shape[1])
-    return np.clip(moves, -CLUSTER_LIMIT, CLUSTER_LIMIT).astype(np.float32)
+    # A cluster that moves clearly has failed together, as a rack does, and explains no more.
+    return np.clip(moves, -CLEAR, CLEAR).astype(np.float32)
 
 
 def _clusters(z: np.ndarray) -> np.ndarray:
     """Each witness and its nearest form a candidate. Those that add most to what is explained are taken in turn."""
-    z = _directions(np.nan_to_num(np.clip(z, -CLUSTER_LIMIT, CLUSTER_LIMIT)))
+    z = _directions(np.nan_to_num(np.clip(z, -CLEAR, CLEAR)))
     # Rounded, so that the machine's rounding errors choose nothing.
     nearest = np.argsort(-(z @ z.T).round(6), axis=1, kind="stable")[:, :MIN_PEERS]
     explains = np.maximum(_directions(z[nearest].mean(axis=1)) @ z.T, 0) ** 2

@@ -1,11 +1,10 @@
 """Which shapes are normal? The groups, M0 and Ma, feedback, and the Akaike weights."""
 
 from gaws_stream.detector.space.feedback import capture, embed_examples, taught, with_examples
-from gaws_stream.detector.space.members import ANY_SHAPE, normal_groups, pruned, sampled_min_group
+from gaws_stream.detector.space.members import normal_groups, pruned, sampled_min_group
 from gaws_stream.detector.space.weights import for_snapshot, log_drop, weigh
 
 __all__ = [
-    "ANY_SHAPE",
     "capture",
     "embed_examples",
     "for_snapshot",

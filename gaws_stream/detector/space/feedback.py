@@ -7,23 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats
-from gaws_stream.detector.baseline import CLEAR, Frame, frame_of, statuses, usable_periods
+from gaws_stream.detector.baseline import Frame, frame_of, statuses, usable_periods
 from gaws_stream.detector.features import Embedded, embed, silences
 from gaws_stream.detector.features.blocks import ALL, BLOCKS, CHANGES
 from gaws_stream.detector.snapshot import Example, Feedback, Habits, Member, Snapshot
-from gaws_stream.detector.space.members import ANY_SHAPE, moved
-from gaws_stream.detector.space.weights import weigh
+from gaws_stream.detector.space.members import moved
+from gaws_stream.detector.space.weights import PENALTY, weigh
 from gaws_stream.detector.windows import Windows
+from gaws_stream.detector.yardsticks import CEILING, CLEAR, FEW, SLIGHT, SOME
 from gaws_stream.errors import InputError
 from gaws_stream.gamlss import Axis
-
-# A labelled series differs from its group in the blocks whose log odds of being free exceed this.
-DIFFERENT = -2.0
-# A model marked anomalous starts this many nats beyond α. It may claim this share of the fleet, or all of a rare group.
-# One that would claim more is an ordinary series' model, and is narrowed to what is almost exactly like it.
-KNOWN_MARGIN = 3.0
-MAX_CLAIM, RARE_GROUP = 0.03, 0.25
-NARROW, NARROW_TAIL = 0.25, 100.0
 
 
 @dataclass(frozen=True)
@@ -71,27 +64,29 @@ def taught(lesson: Lesson, habits: Habits, groups: list[Member], fleet: Floats, 
     example = lesson.window.features(habits)
     weights = weigh(example, groups)
     group = groups[weights.nearest[0]]
-    model = replace(moved(group, example[0], weights.gains[0] > DIFFERENT, lesson.label.label), key=lesson.label.key)
+    model = replace(moved(group, example[0], weights.gains[0] > -PENALTY / 2, lesson.label.label), key=lesson.label.key)
     if model.normal:
         # A change that the label has excused still shows among its differences.
         findings = lesson.window.findings
         changes = {CHANGES[block].name for block in findings.block[findings.strength > CLEAR]}
         return replace(model, excused=(*sorted(changes), *(["silent"] if lesson.silent else [])))
 
-    model = replace(model, log_weight=model.log_weight - math.log(alpha) + KNOWN_MARGIN)
+    model = replace(model, log_weight=model.log_weight - math.log(alpha) + PENALTY)
     before, after = (weigh(fleet, members).log_score < np.log(alpha) for members in (groups, [*groups, model]))
-    rare = math.exp(group.log_weight) <= RARE_GROUP
-    if (after & ~before).sum() <= max((RARE_GROUP if rare else MAX_CLAIM) * len(fleet), 1):
+    # It may claim few of the fleet, or all of a small group. One that would claim more is an ordinary series' model,
+    # and is narrowed to what is almost exactly like it.
+    rare = math.exp(group.log_weight) <= SOME
+    if (after & ~before).sum() <= max((SOME if rare else FEW) * len(fleet), 1):
         return model
-    known = ~np.isnan(example[0]) & (group.scale < ANY_SHAPE)
+    known = ~np.isnan(example[0]) & (group.scale < CEILING)
     if known[len(CHANGES) :].any():
         # That nothing changed is true of most series, and sets none apart.
         known[: len(CHANGES)] = False
     return replace(
         model,
         centre=np.where(known, example[0], group.centre),
-        scale=np.where(known, NARROW * group.scale, group.scale),
-        tail=np.where(known[ALL.first], NARROW_TAIL, group.tail),
+        scale=np.where(known, SLIGHT * group.scale, group.scale),
+        tail=np.where(known[ALL.first], CEILING, group.tail),
         log_weight=group.log_weight,
         differs=tuple(block.name for block in BLOCKS),
     )

@@ -6,24 +6,20 @@ import numpy as np
 from scipy import special
 
 from gaws_stream.detector.arrays import NORMAL_MAD, TINY, Floats, Ints, Mask, median
-from gaws_stream.detector.baseline import MIN_PEERS
 from gaws_stream.detector.features.blocks import SHAPE, SHAPES
-from gaws_stream.detector.space.partition import ROUNDS, partition
-from gaws_stream.detector.space.weights import log_drop, log_free, log_peak, log_sum
+from gaws_stream.detector.space.partition import partition
+from gaws_stream.detector.space.weights import PENALTY, log_drop, log_free, log_peak, log_sum
+from gaws_stream.detector.yardsticks import GRACE, MIN_PEERS, ROUNDS, SLIGHT
 
-MAX_GROUPS = 12
+# M0 holds this many groups at most, and Ma as many models, so that a snapshot stays small.
+MAX_MODELS = 12
 # The degrees of freedom that a block's tail can have.
 TAILS = np.geomspace(3, 60, 7)
-# A block this many nats beyond its penalty is an anomaly, and is trimmed: it widens no group and thickens no tail.
-TRIM = 5.0
-# What a group must gain in log-likelihood: about one for each of its centres and spreads that matters.
-GROUP_PENALTY = 2.0 * SHAPE.features
-# A group of N_min series is at most this many times as broad as the typical one, and a larger group in proportion.
-# Otherwise unrelated anomalies would make a normal group of their own.
-BREADTH = 1.5
 # Growing noise is a change, not a kind of series, so all groups are alike in it.
 DRIFT = SHAPE.columns("scale trend")
-RESOLUTION = np.array([block.resolution for block in SHAPES])[SHAPE.block_of]
+# No group is taken to be tighter than a slight difference. A season shares that among its waves, and a level must be
+# further off, since hosts come in sizes.
+RESOLUTION = np.array([SLIGHT * (2 if each.kind == "level" else each.width**-0.5) for each in SHAPES])[SHAPE.block_of]
 
 
 @dataclass(frozen=True)
@@ -91,7 +87,8 @@ def _thin_out(fitter: "_Fitter", mixture: Mixture) -> Mixture:
         assigned = fitter.assign(mixture)
         members = (assigned.share * ~assigned.odd).sum(axis=0)
         groups = np.arange(len(members))
-        value = log_sum(assigned.joint).sum() - GROUP_PENALTY * len(groups)
+        # Akaike's penalty, for a centre and a spread in each feature.
+        value = log_sum(assigned.joint).sum() - 2 * SHAPE.features * len(groups)
         too_small = len(groups) > 1 and members.min() < fitter.min_group - 0.5
         if not too_small and value > best_value:
             best, best_value = mixture, value
@@ -110,12 +107,12 @@ class _Fitter:
 
     def start(self, rows: Mask) -> Mixture:
         points = self.filled[rows]
-        groups = int(np.clip(len(points) // self.min_group, 1, MAX_GROUPS))
+        groups = int(np.clip(len(points) // self.min_group, 1, MAX_MODELS))
         labels = partition(np.arcsinh((points - self.middle) / self.spread), groups)
         parts = [points[labels == label] for label in np.unique(labels)]
         centre, scale = np.array([_robust(part) for part in parts]).transpose(1, 0, 2)
         count = np.array([len(part) for part in parts], dtype=np.float64)
-        return Mixture(centre, np.sqrt(scale * self.spread), count, np.full(len(SHAPES), 6.0))
+        return Mixture(centre, np.sqrt(scale * self.spread), count, np.full(len(SHAPES), np.median(TAILS)))
 
     def settle(self, mixture: Mixture) -> Mixture:
         for _ in range(ROUNDS):
@@ -126,7 +123,8 @@ class _Fitter:
         peak = log_peak(mixture.scale, mixture.tails, SHAPE)
         distance = SHAPE.total(((self.features[:, None] - mixture.centre) / mixture.scale) ** 2)
         fixed = np.nan_to_num(peak - log_drop(distance, mixture.tails, SHAPE.widths))
-        either = np.logaddexp(fixed, log_free(peak, SHAPE) - TRIM)
+        # A block beyond twice its penalty is an anomaly, and is trimmed: it widens no group and thickens no tail.
+        either = np.logaddexp(fixed, log_free(peak, SHAPE) - PENALTY)
         known = ~np.isnan(distance)
         return _Assignment(mixture.log_weights + (either * known).sum(axis=2), distance, np.exp(fixed - either) * known)
 
@@ -137,13 +135,16 @@ class _Fitter:
         centre = (np.einsum("nkf,nf->kf", pull, self.filled) + 1e-3 * mixture.centre) / (pull.sum(axis=0) + 1e-3)
         squares = (pull * (self.filled[:, None] - centre) ** 2).sum(axis=0)
         evidence = trusted.sum(axis=0)[:, SHAPE.block_of]
-        own = np.maximum(squares / np.maximum(evidence - 1, 1), RESOLUTION**2)
+        # Where seasons differ from series to series, any of their waves may.
+        own = SHAPE.total(squares / np.maximum(evidence - 1, 1) + RESOLUTION**2) / SHAPE.widths
+        own = own[:, SHAPE.block_of]
         typical = np.exp((evidence * np.log(own)).sum(axis=0) / (evidence.sum(axis=0) + TINY))
         # A group's spread leans on the fleet's as if on a few series.
-        scale = np.sqrt((evidence * own + MIN_PEERS * typical) / (evidence + MIN_PEERS))
+        scale = np.sqrt((evidence * own + MIN_PEERS * np.maximum(typical, self.spread**2)) / (evidence + MIN_PEERS))
 
         count = np.maximum(share.sum(axis=0), 1e-3)
-        scale = np.minimum(scale, np.sqrt(typical) * BREADTH * np.maximum(count / self.min_group, 1)[:, None])
+        # A small group cannot be much broader than the typical one, or unrelated anomalies would make one of their own.
+        scale = np.minimum(scale, np.sqrt(typical) * GRACE * np.maximum(count / self.min_group, 1)[:, None])
         centre[:, DRIFT], scale[:, DRIFT] = self.middle[DRIFT], self.spread[DRIFT]
         home = assigned.distance[np.arange(len(share)), share.argmax(axis=1)]
         return Mixture(centre, scale, count, _tails(home))
@@ -162,7 +163,7 @@ def _tails(distance: Floats) -> Floats:
     tails = TAILS[:, None, None]
     peak = log_peak(np.ones(SHAPE.features), np.broadcast_to(tails, (len(TAILS), 1, len(SHAPES))), SHAPE)
     loglik = np.nansum(
-        peak - np.fmin(log_drop(distance, tails, SHAPE.widths), TRIM + SHAPE.widths + 0 * distance), axis=1
+        peak - np.fmin(log_drop(distance, tails, SHAPE.widths), PENALTY + SHAPE.widths + 0 * distance), axis=1
     )
     logs = np.log(TAILS)[:, None]
     alone = (special.softmax(loglik, axis=0) * logs).sum(axis=0)

@@ -7,31 +7,19 @@ from dataclasses import replace
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats, Mask
-from gaws_stream.detector.baseline import CHANCE, MIN_PEERS
 from gaws_stream.detector.features.blocks import ALL, BLOCKS, CHANGES, RAMP, ROUGHER, SHAPE, SHAPES
 from gaws_stream.detector.method import Method
 from gaws_stream.detector.snapshot import Member, Origin
-from gaws_stream.detector.space.groups import Mixture, fit_groups
+from gaws_stream.detector.space.groups import MAX_MODELS, Mixture, fit_groups
 from gaws_stream.detector.space.weights import log_free, log_peak, weigh
+from gaws_stream.detector.yardsticks import CEILING, CHANCE, CLEAR, FEW, MIN_PEERS, SOME, TAIL
 
-# Fewer series than this are too few to learn from. Their changes are held against what real fleets usually show, and
-# their shapes against nothing.
-MIN_FLEET = 2 * MIN_PEERS
-LONE_SCALE, ANY_SHAPE = 0.65, 1e6
-# The strengths of a change block have a t tail with these degrees of freedom, and reach α at 8.5 times its scale.
-# That scale is learnt from how far the fleet's series get in any block and in this one, at these quantiles and with
-# these factors. The first leaves out blatant changes and limits the second, so that in a calm fleet many faults do not
-# dull the next. The least scale keeps the threshold above pure noise.
-CHANGE_TAIL = 6.0
-ANY_BLOCK, OWN_BLOCK = (0.9, 0.3), (0.95, 0.1)
-BLATANT = 12.0
-MAX_POOLED = 0.8
-LEAST_SCALE = 0.35
+# A change block's scale is these shares of how far all but a few series get, in any block and in this one.
+ANY_BLOCK, OWN_BLOCK = 0.46, 0.15
+# The least scale keeps the threshold above pure noise, and the most keeps a restless fleet from excusing everything.
+LEAST_SCALE, MOST_SCALE = 0.62, 1.25
 # What series reach in any block is mostly swings of level. They ramp or roughen less readily.
-REACH = np.array([0.75 if index in (RAMP, ROUGHER) else 1.0 for index in range(len(CHANGES))])
-MAX_PRUNED = 16
-# Series of the same shape differ from it by about this share of its distance from the group.
-LIKENESS = 0.2
+REACH = np.array([0.6 if index in (RAMP, ROUGHER) else 1.0 for index in range(len(CHANGES))])
 
 
 def sampled_min_group(weight: float, settings: Method) -> float:
@@ -45,10 +33,11 @@ def normal_groups(features: Floats, weight: float, settings: Method) -> list[Mem
     Groups differ in their shapes. They share the change blocks, whose strengths are in each series' own terms.
     """
     changes, shapes = features[:, : len(CHANGES)], features[:, len(CHANGES) :]
-    if len(features) < max(MIN_FLEET, settings.min_group):
-        scales, shape = np.full(len(CHANGES), LONE_SCALE), (1, SHAPE.features)
+    if len(features) < max(2 * MIN_PEERS, settings.min_group):
+        # Too few to learn from: their changes are held against a restless fleet's, and their shapes against nothing.
+        scales, shape = REACH * MOST_SCALE, (1, SHAPE.features)
         mixture = Mixture(
-            np.zeros(shape), np.full(shape, ANY_SHAPE), np.array([len(features) + TINY]), np.ones(len(SHAPES))
+            np.zeros(shape), np.full(shape, CEILING), np.array([len(features) + TINY]), np.ones(len(SHAPES))
         )
     else:
         scales, mixture = change_scales(changes), fit_groups(shapes, sampled_min_group(weight, settings))
@@ -60,7 +49,7 @@ def normal_groups(features: Floats, weight: float, settings: Method) -> list[Mem
             log_weight=float(mixture.log_weights[index]),
             centre=np.concatenate([np.full(len(CHANGES), CHANCE), mixture.centre[index]]),
             scale=np.concatenate([scales, mixture.scale[index]]),
-            tail=np.concatenate([np.full(len(CHANGES), CHANGE_TAIL), mixture.tails[index]]),
+            tail=np.concatenate([np.full(len(CHANGES), TAIL), mixture.tails[index]]),
         )
         for index in range(len(mixture.count))
     ]
@@ -68,11 +57,12 @@ def normal_groups(features: Floats, weight: float, settings: Method) -> list[Mem
 
 def change_scales(strengths: Floats) -> Floats:
     """How far the tail of each change block reaches in this fleet: (n, change blocks) -> (change blocks,)."""
-    excess, strongest = strengths - CHANCE, strengths.max(axis=1)
-    ordinary = strongest[strongest < BLATANT] - CHANCE
-    pooled = ANY_BLOCK[1] * np.quantile(ordinary, ANY_BLOCK[0]) if len(ordinary) else MAX_POOLED
-    own = OWN_BLOCK[1] * np.quantile(excess, OWN_BLOCK[0], axis=0)
-    return np.maximum(REACH * min(pooled, MAX_POOLED) + np.minimum(own, pooled), LEAST_SCALE)
+    excess, strongest = strengths - CHANCE, strengths.max(axis=1) - CHANCE
+    # Where all changes are either blatant or absent, the fleet is calm, and many faults must not dull the next.
+    ordinary = np.append(strongest[strongest < 2 * CLEAR - CHANCE], 0)
+    pooled = min(ANY_BLOCK * np.quantile(strongest, 1 - 2 * FEW), np.quantile(ordinary, 1 - FEW), MOST_SCALE)
+    own = OWN_BLOCK * np.quantile(excess, 1 - FEW, axis=0)
+    return np.maximum(REACH * pooled + np.minimum(own, pooled), LEAST_SCALE)
 
 
 def pruned(features: Floats, members: list[Member], weight: float, alpha: float) -> list[Member]:
@@ -87,7 +77,7 @@ def pruned(features: Floats, members: list[Member], weight: float, alpha: float)
     groups = [member for member in members if member.origin == "group"]
     peaks = np.array([log_peak(group.scale, group.tail, ALL) for group in groups])
     free, models = log_free(peaks, ALL), []
-    for (group, differs), rows in sorted(alike.items(), key=lambda item: -len(item[1]))[:MAX_PRUNED]:
+    for (group, differs), rows in sorted(alike.items(), key=lambda item: -len(item[1]))[:MAX_MODELS]:
         model = moved(members[group], np.median(features[rows], axis=0), np.array(differs), "pruned")
         # It is no likelier than those blocks set free, once for each series, or a flag would feed on itself.
         cost = float((peaks[group] - free)[np.array(differs)].sum())
@@ -101,7 +91,8 @@ def moved(group: Member, example: Floats, differs: Mask, origin: Origin) -> Memb
     """The group with some blocks centred on the example, and as likely there as the group is at its own centre."""
     shifted = differs[ALL.block_of] & ~np.isnan(example)
     centre = np.where(shifted, example, group.centre)
-    scale = np.maximum(group.scale, LIKENESS * np.abs(centre - group.centre))
+    # Series of the same shape differ from it by a fair part of its distance from the group.
+    scale = np.maximum(group.scale, SOME * np.abs(centre - group.centre))
     names = tuple(block.name for block, flag in zip(BLOCKS, differs, strict=True) if flag)
     log_weight = group.log_weight + float(np.log(scale / group.scale).sum())
     return Member(origin, group.group, 1, log_weight, centre, scale, group.tail, differs=names)

@@ -3,9 +3,7 @@
 import numpy as np
 
 from gaws_stream.detector.arrays import Floats, Ints, Mask
-
-# Of refining a split or a mixture. More change no verdict.
-ROUNDS = 4
+from gaws_stream.detector.yardsticks import ROUNDS
 
 
 def partition(points: Floats, clusters: int) -> Ints:

@@ -6,10 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from gaws_stream.detector.arrays import TINY, Floats
-from gaws_stream.detector.baseline import CLEAR, Frame
+from gaws_stream.detector.baseline import Frame
 from gaws_stream.detector.features import (
-    BRIEF,
-    SHORTEST_ROUGH,
     Embedded,
     Stretches,
     blocks,
@@ -21,6 +19,7 @@ from gaws_stream.detector.features import (
 from gaws_stream.detector.method import Method
 from gaws_stream.detector.snapshot import Watch
 from gaws_stream.detector.space.weights import log_sum
+from gaws_stream.detector.yardsticks import BRIEF, CLEAR, FEW, MIN_POINTS, MOST, ROUNDS, RUN
 
 BLOCKS = {
     "step-up": blocks.RISE,
@@ -29,15 +28,8 @@ BLOCKS = {
     "spikes": blocks.SPIKE,
     "spread": blocks.ROUGHER,
 }
-# The paper's step lasts at least three steps.
-SHORTEST_STEP = 3
 # Where the shape is there, its strength is about one of these many standard errors, give or take a third.
 STRENGTHS = (3.0, 6.0, 15.0)
-# Before the fleet is seen, the shape is expected in one of this many series, and strengths to be standard normal.
-PRIOR_SERIES = 20
-ROUNDS = 8
-# However much room the expected precision leaves, a series is flagged only if its π is below this.
-MAX_THRESHOLD = 0.75
 # The sample keeps each series' strengths at about this many places.
 KEPT_PLACES = 4096
 
@@ -57,15 +49,15 @@ def look(part: Embedded, frame: Frame, settings: Method) -> Sighting:
     if settings.watch == "spikes":
         return Sighting(Stretches(steps, steps + 1), part.levelled.z[:, steps])
     if settings.watch == "spread":
-        signal, shortest = roughness_signal(part.levelled, part.usual), SHORTEST_ROUGH
+        signal, shortest = roughness_signal(part.levelled, part.usual), MIN_POINTS
     else:
         # The weights are to be read as probabilities, so small changes are not played down here.
         signal, shortest = (
             replace(level_signal(part.residuals, part.usual, part.scaled.rounding), in_level=False),
-            SHORTEST_STEP,
+            RUN,
         )
     if settings.watch == "ramp":
-        starts = steps[: max(reach - 2 * SHORTEST_STEP, 1)]
+        starts = steps[: max(reach - 2 * RUN, 1)]
         places = Stretches(starts, np.full(len(starts), length))
         total, information = (each[:, starts] for each in hinge_sums(signal.score[0], signal.information))
         return Sighting(places, signal.strength(total, np.maximum(information, TINY), places.length))
@@ -87,21 +79,23 @@ def calibrate(sightings: Iterable[Sighting], precision: float) -> Watch:
     parts = [_thinned(each.strength) for each in sightings]
     held = [np.clip(each, -CLEAR, CLEAR) for each in parts]
     means, squares = (np.concatenate([[], *((each**power).mean(axis=1) for each in held)]) for power in (1, 2))
-    centre, noise, share = 0.0, 1.0, 1 / PRIOR_SERIES
+    # The prior is worth one series with the shape, among as many as make that few.
+    centre, noise, share, prior = 0.0, 1.0, FEW, 1 / FEW
     for _ in range(ROUNDS):
         # EM: the series without the shape show what chance does.
         ratios = np.concatenate([[], *(_log_ratios((each - centre) / noise) for each in parts)])
         without = np.exp(_log_scores(ratios, share))
-        count = without.sum() + PRIOR_SERIES
+        count = without.sum() + prior
         centre = float(without @ means / count)
-        noise = float(np.sqrt((without @ squares + PRIOR_SERIES) / count - centre**2))
-        share = float((1 - without).sum() + 1) / (len(ratios) + PRIOR_SERIES)
+        noise = float(np.sqrt((without @ squares + prior) / count - centre**2))
+        share = float((1 - without).sum() + 1) / (len(ratios) + prior)
     ratios = np.concatenate([[], *(_log_ratios((each - centre) / noise) for each in parts)])
 
     scores = np.append(np.sort(np.exp(_log_scores(ratios, share))), 1.0)
     flagged = int((np.cumsum(scores[:-1]) <= (1 - precision) * np.arange(1, len(scores))).sum())
+    # However much room the expected precision leaves, a series that mostly lacks the shape is not flagged.
     threshold = scores[flagged - 1 : flagged + 1].mean() if flagged else 0.0
-    return Watch(centre, noise, share, float(max(min(threshold, MAX_THRESHOLD), 1 - precision)))
+    return Watch(centre, noise, share, float(max(min(threshold, MOST), 1 - precision)))
 
 
 def _thinned(strength: Floats) -> Floats:

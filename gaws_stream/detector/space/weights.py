@@ -6,7 +6,6 @@ within a group, so the sum over all 2^blocks subsets is a product of one factor 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 from scipy import special
@@ -15,10 +14,8 @@ from gaws_stream.detector.arrays import Floats, Ints
 from gaws_stream.detector.features.blocks import ALL, BLOCKS, CHANGES, Layout
 from gaws_stream.detector.snapshot import Member
 
-# What it costs, in nats, to set a block free. AIC asks 1 for each feature; the rest pays for having many blocks to
-# choose from. Real series differ from each other more than from their own past, so a shape costs more than a change.
-CHANGE_PENALTY = 4.3
-SHAPE_PENALTY = 5.5
+# Setting a block free costs 1 nat for each feature, as in AIC, and this for having many blocks to choose from.
+PENALTY = 4.0
 
 
 @dataclass(frozen=True)
@@ -54,17 +51,12 @@ def log_sum(values: Floats) -> Floats:
     return top[..., 0] + np.log(np.exp(values - top).sum(axis=-1))
 
 
-@cache
-def penalties(layout: Layout) -> Floats:
-    return np.array([CHANGE_PENALTY if block in CHANGES else SHAPE_PENALTY + block.width for block in layout.blocks])
-
-
 def log_free(peak: Floats, layout: Layout) -> Floats:
     """The penalised log density of each freed block, from the groups' peaks: (groups, blocks) -> (blocks,).
 
     A free block is as broad as the broadest group, or the tightest would offer every series a better alternative.
     """
-    return peak.min(axis=0) - penalties(layout)
+    return peak.min(axis=0) - PENALTY - layout.widths
 
 
 def for_snapshot(member: Member) -> Member:

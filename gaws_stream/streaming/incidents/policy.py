@@ -11,13 +11,12 @@ from gaws_stream.detector.live import Alternative, Cadence
 from gaws_stream.detector.method import Shape
 from gaws_stream.detector.results import Direction, Reason, Severity
 from gaws_stream.detector.windows import Windows
+from gaws_stream.detector.yardsticks import RUN
 from gaws_stream.streaming.incidents.mutes import Mute, muted_steps
 from gaws_stream.streaming.incidents.state import Moment
 
 # The kinds whose direction is that of the values. A spread that goes up takes the values both ways.
 DIRECTED_KINDS = ("level", "trend", "spikes", "skew")
-# A departure's ends are estimates, so one that touches a mute needs this many steps outside it.
-STEPS_OUTSIDE_MUTE = 3
 # The watched shapes that the ticks can tell from others. The rest are left to the window.
 WATCHED = {"step-up": ("level", "up"), "step-down": ("level", "down"), "spread": ("spread", "up")}
 
@@ -106,4 +105,5 @@ def _is_muted(reason: Reason, muted: NDArray[np.bool_], moment: Moment) -> bool:
         return False
     first, last = (max(time - moment.start, 0) // moment.step for time in (reason.since, reason.until))
     stretch = muted[first:last]
-    return bool(stretch.any() and ((stretch[0] and stretch[-1]) or (~stretch).sum() < STEPS_OUTSIDE_MUTE))
+    # A departure's ends are estimates, so one that touches a mute needs a run of steps outside it.
+    return bool(stretch.any() and ((stretch[0] and stretch[-1]) or (~stretch).sum() < RUN))

@@ -6,19 +6,14 @@ from dataclasses import replace
 
 from gaws_stream.detector.live import Alternative, Reading
 from gaws_stream.detector.results import Reason, Severity
+from gaws_stream.detector.yardsticks import BRIEF, DRASTIC, RUN, SOME
 from gaws_stream.streaming.incidents import lifecycle
 from gaws_stream.streaming.incidents.lifecycle import Finding
 from gaws_stream.streaming.incidents.policy import Rules
 from gaws_stream.streaming.incidents.state import UNKNOWN, Departure, Incident, Outcome, Standing
 
-# Recovery takes this many plainly normal ticks and seconds, or this share of the time that the departure lasted.
-CALM_TICKS, CALM_SECONDS, CALM_SHARE = 6, 1800, 0.25
-# It never takes more than this many steps, which is also what noise needs, since that shows only in some hours.
-LONG_STEPS = 12
-# A tick that departs undoes at most this many normal ones.
-SETBACK = 3.0
-# A departure of level that grows by this log ratio is another fault.
-WORSE = math.log(4)
+# Recovery takes this many plainly normal ticks and seconds, or a fair part of the time that the departure lasted.
+CALM_TICKS, CALM_SECONDS = 6, 1800
 
 # Gives the reason for an alternative that began no sooner than some time.
 Teller = Callable[[Alternative, int], Reason]
@@ -131,7 +126,7 @@ def _worse(incident: Incident, reading: Reading, rules: Rules) -> list[Alternati
         if each.kind != "level":
             return incident.accepted and each.kind not in (departure.kind, "spread")
         sign = 1 if each.direction == "up" else -1
-        return departure.kind != "stuck" and sign * each.shift - max(sign * departure.shift, 0) >= WORSE
+        return departure.kind != "stuck" and sign * each.shift - max(sign * departure.shift, 0) >= DRASTIC
 
     beyond = [each for each in reading.alternatives if each.since >= incident.announced_at and is_beyond(each)]
     won = _weigh(beyond, 0, rules)
@@ -149,7 +144,8 @@ def _calmed(incident: Incident, reading: Reading, rules: Rules) -> Incident:
         return _departing(incident)
     gain = 1.0
     if departure.kind == "level" and departure.direction:
-        gain = min(max(reading.calm(departure.direction, departure.shift, departure.height), -SETBACK), gain)
+        # A tick that departs undoes at most a run of normal ones.
+        gain = min(max(reading.calm(departure.direction, departure.shift, departure.height), -RUN), gain)
     calm = max(incident.calm + gain, 0.0)
     if calm > 0:
         return incident.calmed(calm, incident.ended or reading.at - rules.cadence.tick, departure)
@@ -167,10 +163,11 @@ def _calm_needed(incident: Incident, rules: Rules) -> float:
     if incident.departure is None or incident.ended is None:
         return math.inf
     if incident.departure.habit:
-        return CALM_SHARE
+        return SOME
     lasted = math.inf if incident.departure.kind == "spread" else incident.ended - incident.since
-    return max(CALM_TICKS, min(max(CALM_SECONDS, CALM_SHARE * lasted), _long(rules)) / rules.cadence.tick)
+    return max(CALM_TICKS, min(max(CALM_SECONDS, SOME * lasted), _long(rules)) / rules.cadence.tick)
 
 
 def _long(rules: Rules) -> int:
-    return LONG_STEPS * rules.cadence.step
+    """The longest that recovery takes, which is also what noise needs, since that shows only in some hours."""
+    return BRIEF * rules.cadence.step

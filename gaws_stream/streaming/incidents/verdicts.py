@@ -3,17 +3,15 @@
 import math
 from dataclasses import dataclass, replace
 
-from gaws_stream.detector.live import RECENT
 from gaws_stream.detector.results import Reason, Severity
+from gaws_stream.detector.yardsticks import DRASTIC, SOME
 from gaws_stream.streaming.incidents import lifecycle
 from gaws_stream.streaming.incidents.lifecycle import Finding
 from gaws_stream.streaming.incidents.policy import Rules
 from gaws_stream.streaming.incidents.state import UNKNOWN, Departure, Incident, Moment, Outcome, Standing
 
 # The share of the window after which a departure has become the series' normal.
-NEW_NORMAL: dict[Severity, float] = {"warning": RECENT, "critical": 2 * RECENT}
-# The ticks can follow a change of level from this log ratio on.
-PLAIN = math.log(2)
+NEW_NORMAL: dict[Severity, float] = {"warning": SOME, "critical": 2 * SOME}
 
 
 @dataclass(frozen=True)
@@ -136,7 +134,8 @@ def _departure(reason: Reason, verdict: Verdict) -> Departure | None:
     if reason.kind != "level" or reason.effect is None or reason.since == verdict.began:
         return None
     shift = math.log(max(1 + reason.effect * (1 if reason.direction == "up" else -1), 0.05))
-    return Departure("level", reason.direction, shift, math.inf) if abs(shift) >= PLAIN else None
+    # The ticks can follow a halving or a doubling.
+    return Departure("level", reason.direction, shift, math.inf) if abs(shift) >= DRASTIC / 2 else None
 
 
 def _lasts(reason: Reason, verdict: Verdict) -> bool:

@@ -6,9 +6,9 @@ from statistics import median_low
 
 from gaws_stream.detector import Feedback, Method, Snapshot, Windows, build, in_sample, outgrown, refresh, score
 from gaws_stream.detector.baseline import ages, frame_of, statuses
-from gaws_stream.detector.live import FEWEST_STEPS, RECENT, Cadence
+from gaws_stream.detector.live import FEWEST_STEPS, Cadence
 from gaws_stream.detector.peers import Panel, choose_panel
-from gaws_stream.detector.peers.level import FIRST_POINTS
+from gaws_stream.detector.yardsticks import RUN, SOME
 from gaws_stream.streaming.live.ticks import Pace, tick_for
 
 # The live path works through what it has missed, up to this many windows of it.
@@ -48,7 +48,7 @@ class Review:
 
     def cut_short(self, newcomer: int) -> int:
         """When a key can be held against its peers, whose first point is of this second and came after the review."""
-        return min(self.until, (newcomer // self.snapshot.step + FIRST_POINTS) * self.snapshot.step)
+        return min(self.until, (newcomer // self.snapshot.step + RUN) * self.snapshot.step)
 
 
 def next_review(
@@ -78,7 +78,7 @@ def next_review(
     pace, bursts = map(median_low, zip(*known, strict=True))
     tick = last.tick if last and start != end else tick or tick_for(bursts, step)
     # A young fleet learns fast, and its keys should not wait hours once they can be judged.
-    soonest = end + max(int(RECENT * len(snapshot.movement.shift)), FEWEST_STEPS) * step
+    soonest = end + max(int(SOME * len(snapshot.movement.shift)), FEWEST_STEPS) * step
     until = min(Cadence(tick, step, lessons.length).next_review(end), soonest, *_ready(lessons.take(sampled), snapshot))
     number, panel = last.number + 1 if last else 0, choose_panel(lessons, snapshot)
     return Review(number, start, until, tick, float(pace), built, snapshot, panel, first_sight=last is None)
@@ -94,7 +94,7 @@ def _ready(sample: Windows, snapshot: Snapshot) -> list[int]:
     values = frame.cut(sample.values)
     young = [row for row, status in enumerate(statuses(values, frame, sample.length)) if status == "warming_up"]
     times = [row.ready_at for row in score(sample.take(young), snapshot).rows if row.ready_at] if young else []
-    soonest = sample.end + (FIRST_POINTS if snapshot.scored else 1) * sample.step
-    if _compares_levels(snapshot) and (ages(values[young]) < FIRST_POINTS).any():
+    soonest = sample.end + (RUN if snapshot.scored else 1) * sample.step
+    if _compares_levels(snapshot) and (ages(values[young]) < RUN).any():
         return [soonest]
     return [max(time, soonest) for time in times]

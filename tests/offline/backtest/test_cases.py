@@ -6,9 +6,11 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from gaws_stream.offline.backtest import Replay
-from gaws_stream.offline.simulation import everyday_fleet, seasonal_fleet
+from gaws_stream.offline.simulation import EVERYDAY, everyday_fleet, seasonal_fleet
 from gaws_stream.offline.table_options import TableOptions
 from gaws_stream.offline.tables import read_fleets
 from gaws_stream.settings import Settings
@@ -22,11 +24,11 @@ FLEET = None
 class Run:
     """A replay's events by key, and the statuses that each key had."""
 
-    def __init__(self, history, backfill=LENGTH, **given):
-        settings = Settings.model_validate({"window": LENGTH * HOUR, **given})
+    def __init__(self, history, backfill=LENGTH, **options):
+        chosen = Settings.model_validate({"window": LENGTH * HOUR, **options})
         self.origin = history.start + backfill * HOUR
         self.events, self.statuses = defaultdict(list), defaultdict(list)
-        for self.last in Replay(history, settings, backfill):
+        for self.last in Replay(history, chosen, backfill):
             for record in self.last.records():
                 self.events[record.key].append(record)
             for row in self.last.scores.rows:
@@ -197,3 +199,22 @@ def test_an_everyday_fleet_tells_its_fault_and_little_else(kind):
     assert critical == {faulty}
     assert run.times(faulty, "opened")[0] <= 3 * 24 - 30 + 12
     assert len(run.events) <= 4
+
+
+def test_the_spikes_of_households_page_nobody_but_a_trebled_use_does():
+    made = everyday_fleet("households", 24, 10, seed=1, faulty_for=30 * HOUR)
+    assert set(Run(made.windows, 7 * 24, window="7d").events) == set(made.labels)
+
+
+@settings(max_examples=10, deadline=None, derandomize=True)
+@given(
+    st.sampled_from(list(EVERYDAY)),
+    st.sampled_from([1, 100]) | st.floats(-1e12, 1e12),
+    st.sampled_from([0, 0.02, 50]),
+    st.integers(3, 20),
+)
+def test_a_series_that_never_changes_opens_nothing_whatever_its_fleet_does(kind, constant, factor, steps):
+    history = everyday_fleet(kind, 14, 4, seed=steps).windows
+    history.values[:, -steps:] *= factor
+    history.values[:2] = [[0], [constant]]
+    assert not set(Run(history, 3 * 24, window="3d", min_severity="warning").events) & set(history.keys[:2])
