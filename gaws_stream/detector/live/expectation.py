@@ -220,8 +220,8 @@ def _longest_runs(values: Floats, due: Mask) -> tuple[Floats, Floats]:
     for runs in (gaps, repeats):
         finished = np.pad(np.where(runs[1:] == 0, runs[:-1], 0), ((2, 0), (0, 0)))
         found.append(np.partition(finished, -2, axis=0)[-2] * 1.0)
-    # A series that mostly repeats itself cannot be stuck.
-    return found[0], np.where(2 * same.sum(axis=0) > seen.sum(axis=0), np.inf, found[1])
+    # Only a series that has mostly been seen to move can be stuck.
+    return found[0], np.where(2 * same.sum(axis=0) >= seen.sum(axis=0) - 1, np.inf, found[1])
 
 
 def _between_steps(found: Expectations, textures: Floats, scale: Floats, cadence: Cadence) -> Expectations:

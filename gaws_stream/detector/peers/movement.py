@@ -102,8 +102,8 @@ def _unrest(residuals: Floats, crowded: Mask, columns: Floats) -> Floats:
     noise = np.maximum(median(np.abs(residuals)) / NORMAL_MAD, NOISE_FLOOR)
     single = residuals / noise[:, None]
     steps = np.arange(residuals.shape[1])
-    # A holiday pulls series apart slowly and for long, so sums over a run on each side count too.
-    start, stop = np.maximum(steps - RUN, 0), np.minimum(steps + RUN + 1, len(steps))
+    # A holiday pulls series apart slowly and for long, so sums over more than a run on each side count too.
+    start, stop = np.clip([steps - (RUN + 1), steps + (RUN + 1)], 0, len(steps))
     total, count = running_total(np.nan_to_num(single)), running_total(seen)
     slow = (total[:, stop] - total[:, start]) / np.sqrt(np.maximum(count[:, stop] - count[:, start], 1))
     ratios = []

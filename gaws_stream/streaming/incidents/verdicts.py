@@ -42,8 +42,8 @@ def before_review(standing: Standing, verdict: Verdict, *, approved: bool) -> Ou
         return lifecycle.accept(standing, incident, verdict.at, "withdrawn")
     # Silence is nobody's normal.
     patience = 2 if incident.departure and incident.departure.kind == "silent" else NEW_NORMAL[incident.severity]
-    # A slow drift is found late, and must still be seen.
-    lasted = min(verdict.at - incident.since, 2 * (verdict.at - incident.opened_at))
+    # A slow drift is found late, and must still be seen. So must a new fault that an old incident has taken on.
+    lasted = min(verdict.at - incident.since, 2 * (verdict.at - incident.announced_at))
     if incident.ended is None and lasted >= patience * length:
         return lifecycle.accept(standing, incident, verdict.at, "new_normal")
     return standing, []

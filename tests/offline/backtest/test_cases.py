@@ -152,6 +152,12 @@ def test_in_a_tiny_fleet_a_series_is_judged_against_its_own_past(series):
     assert {key: run.story(key) for key in run.events} == {history.keys[0]: ["opened", "recovered"]}
 
 
+def test_a_series_near_zero_does_not_make_five_noisy_ones_a_fleet_that_moves():
+    history = fleet(6, 72, seed=11, noise=0.4)
+    history.values[0] = np.random.default_rng(0).random(history.length) < 0.15
+    assert FLEET not in Run(history, min_severity="warning").events
+
+
 def test_a_failed_rack_has_incidents_that_the_next_rebuild_does_not_explain_away():
     history = fleet(120, 30, seed=8)
     history.values[:6, during(2)] *= 0.1

@@ -43,6 +43,11 @@ def test_a_lasting_departure_becomes_the_normal_and_does_not_open_again(gain, no
     assert watcher.story == [("opened", 1), ("new_normal", normal_at)]
 
 
+def test_an_old_warning_that_has_just_become_an_outage_is_not_the_new_normal():
+    watcher = Watcher(min_severity="warning").depart(LENGTH // 2, WARNING, shift=-0.3).depart(2, shift=-3)
+    assert watcher.review(LENGTH // 2 + 2).story == [("opened", 1), ("updated", LENGTH // 2 + 1)]
+
+
 def test_feedback_withdraws_an_incident_and_only_a_worse_fault_opens_another():
     watcher = Watcher().depart(12, shift=-0.5).review(12, approved=True).depart(30, shift=-0.5).depart(2, shift=-3)
     assert watcher.story == [("opened", 1), ("withdrawn", 12), ("opened", 43)]
