@@ -1,6 +1,6 @@
 """Incidents per 100 series a week on simulated fleets in which nothing is wrong, with default settings.
 
-python benchmarks/healthy.py [--seeds 3] [--series 100] [--first-seed 1]
+python -m benchmarks.healthy [--seeds 3] [--series 100] [--first-seed 1]
 
 Each fleet has three days or three weeks of history, and is then followed for a week.
 """
@@ -12,11 +12,10 @@ from dataclasses import replace
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
-from live_speed import points_of
-
 from gaws_stream.offline.backtest import Replay, Summary
 from gaws_stream.offline.simulation import seasonal_fleet
 from gaws_stream.settings import Settings
+from tests.support.points import points_in
 
 HOUR, WEEK_HOURS = 3600, 168
 
@@ -36,7 +35,7 @@ def main() -> None:
                     fleet, values=fleet.values.reshape(len(fleet.keys), hours, -1).mean(axis=2), step=HOUR
                 )
                 summary = Summary()
-                for judged in Replay(history, Settings(), 24 * days, points_of(fleet, fleet.start, fleet.end)):
+                for judged in Replay(history, Settings(), 24 * days, points_in(fleet)):
                     summary.add(judged)
                 counts.update({name: tally.keys.total() + tally.at_start for name, tally in summary.tallies.items()})
                 counts["weeks"] += summary.series_weeks

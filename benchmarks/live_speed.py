@@ -1,6 +1,6 @@
 """Points per CPU second of the live path and of Random Cut Forest, and the live path's memory for each key.
 
-pip install krcf && python benchmarks/live_speed.py [--keys 10000] [--ticks 120]
+pip install krcf && python -m benchmarks.live_speed [--keys 10000] [--ticks 120]
 
 A point a minute is followed one tick at a time, as a scorer does: from points to events, with the fleet's moves.
 The reviews, which come every twelve hours, are timed apart.

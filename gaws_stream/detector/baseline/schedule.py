@@ -47,7 +47,10 @@ def closed_steps(values: Floats, axis: Axis, periods: tuple[int, ...]) -> Mask:
         for half in halves(seen)
     ]
     # A series that stayed open in one half has begun to close, or ceased to, which is a change.
-    closed[rows] = shut & (np.any(kept, axis=0) & ((shut & zero).sum(axis=1) > 1))[:, None]
+    repeated = (shut & zero).sum(axis=1) > 1
+    # Two rare events may be a week apart by chance.
+    repeated &= (~shut & ~zero & seen).sum(axis=1) >= RUN
+    closed[rows] = shut & (np.any(kept, axis=0) & repeated)[:, None]
     return closed
 
 

@@ -76,6 +76,7 @@ def foresee(fitted: Fitted, textures: Floats | None, frame: Frame, panel: Panel,
     precedent = _precedents(np.where(usual.T, gaps, 0), frame) / residuals.unsoftened(step_peaks[0])[:, None]
     due = _due(sent, frame)
     gap, repeat = _longest_runs(fitted.values.T, due.T & (frame.movement.presence >= QUORUM)[:, None])
+    still = np.fmax.reduce(values) - np.fmin.reduce(values) < GRACE * quantum
     expectations = Expectations(
         unit=unit,
         signed=signed,
@@ -94,7 +95,7 @@ def foresee(fitted: Fitted, textures: Floats | None, frame: Frame, panel: Panel,
         swing=_swing(values.T, usual) + quantum,
         least=np.zeros_like(level),
         longest_gap=gap * cadence.ticks_a_step,
-        longest_repeat=repeat * cadence.ticks_a_step,
+        longest_repeat=np.where(still, np.inf, repeat) * cadence.ticks_a_step,
     )
     if textures is not None:
         expectations = _between_steps(expectations, textures, mean(scale.transpose(0, 2, 1), usual), cadence)

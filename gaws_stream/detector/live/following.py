@@ -52,9 +52,8 @@ def departures(ticks: Ticks, expectations: Expectations) -> tuple[Floats, Mask]:
     centre = _at(expectations.centre, ticks.places)
     values = in_units(ticks.values, expectations.unit) - expectations.bias
     ratios = residuals.log_ratios(values, centre, expectations.signed, expectations.cushion) - expectations.lean
-    # The ratio of a series that is expected to lie within its cushion of zero says nothing.
-    telling = expectations.signed | (centre > expectations.cushion[residuals.FALL])
-    telling &= np.isfinite(expectations.longest_repeat)
+    # As in the window, a series that hardly moves is no witness, or the ticks would see a movement that it lacks.
+    telling = (expectations.signed | (centre > SLIGHT)) & np.isfinite(expectations.longest_repeat)
     return np.where(telling, ratios, np.nan), ticks.due(expectations)
 
 

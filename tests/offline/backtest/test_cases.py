@@ -158,6 +158,18 @@ def test_a_series_near_zero_does_not_make_five_noisy_ones_a_fleet_that_moves():
     assert FLEET not in Run(history, min_severity="warning").events
 
 
+def test_two_rare_events_a_week_apart_are_no_timetable():
+    history = everyday_fleet("rare-errors", 12, 16, seed=2).windows
+    history.values[0] = 0
+    history.values[0, [60, 60 + 168, 350]] = 1
+    assert history.keys[0] not in Run(history, 336, window="14d", min_severity="warning").events
+
+
+def test_rare_errors_do_not_move_as_a_fleet():
+    history = everyday_fleet("rare-errors", 80, 17, seed=13).windows
+    assert FLEET not in Run(history, 336, window="14d", min_severity="warning").events
+
+
 def test_a_failed_rack_has_incidents_that_the_next_rebuild_does_not_explain_away():
     history = fleet(120, 30, seed=8)
     history.values[:6, during(2)] *= 0.1
