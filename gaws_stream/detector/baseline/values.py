@@ -45,6 +45,12 @@ class Scaled:
         """(n,): mostly zero while open. The noise of such a series is its events, and says only how rare they are."""
         return mean(self.values == 0, ~np.isnan(self.values) & ~self.closed) > 0.5
 
+    @property
+    def ticking(self) -> Mask:
+        """(n,): rounded, and moving in few steps, as a disk in whole percent does. Its ticks are no noise or season."""
+        moves = np.diff(self.values)
+        return (self.rounding > 0) & (mean(moves != 0, ~np.isnan(moves)) < FEW)
+
     def take(self, rows: Ints | Mask) -> "Scaled":
         return Scaled(*(getattr(self, field.name)[rows] for field in fields(self)))
 

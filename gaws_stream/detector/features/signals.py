@@ -123,13 +123,14 @@ def season_signal(residuals: Residuals, usual: Mask, frame: Frame) -> Signal:
 
 
 def other_signals(residuals: Residuals, usual: Mask, scaled: Scaled, frame: Frame) -> list[Signal]:
-    """Those after LEVEL, in order. A still series has a level and nothing else, and a sparse one no roughness."""
+    """Those after LEVEL, in order. A still or ticking series has only a level, and a sparse one no roughness."""
 
     def without(rows: Mask) -> Residuals:
         return residuals.over(np.where(rows, np.inf, 1.0)[:, None]) if rows.any() else residuals
 
-    rough = roughness_signal(without(scaled.still | scaled.sparse), usual)
-    return [rough, season_signal(without(scaled.still), usual, frame)] if frame.periods else [rough]
+    level_only = scaled.still | scaled.ticking
+    rough = roughness_signal(without(level_only | scaled.sparse), usual)
+    return [rough, season_signal(without(level_only), usual, frame)] if frame.periods else [rough]
 
 
 def shortest(kind: int, frame: Frame) -> int:

@@ -165,6 +165,12 @@ def test_two_rare_events_a_week_apart_are_no_timetable():
     assert history.keys[0] not in Run(history, 336, window="14d", min_severity="warning").events
 
 
+def test_disks_that_tick_up_about_once_a_week_open_nothing():
+    history = everyday_fleet("disks", 24, 21).windows
+    history.values[:] = (np.arange(20, 44)[:, None] + np.arange(504) / np.linspace(150, 200, 24)[:, None]).round()
+    assert Run(history, 336, window="14d", min_severity="warning").events == {}
+
+
 def test_rare_errors_do_not_move_as_a_fleet():
     history = everyday_fleet("rare-errors", 80, 17, seed=13).windows
     assert FLEET not in Run(history, 336, window="14d", min_severity="warning").events
