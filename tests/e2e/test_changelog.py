@@ -83,8 +83,8 @@ def test_a_scorer_rebuilds_and_says_what_kafka_has_lost(fleet, tmp_path):
             stream.gaws("topics", "create")
             assert scorer.process.wait(60) == 1
             scorer = stream.start("scorer")
-            scorer.address()
-            assert logged(scorer, "the changelog is empty")
+            # The last scorer may have written to the new topic, and keeps the partition until its session ends.
+            eventually(lambda: logged(scorer, "the changelog is empty") or logged(scorer, "the changelog has lost"))
         finally:
             stream.close()
 

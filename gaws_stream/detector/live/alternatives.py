@@ -92,7 +92,7 @@ def of_noise(lines: Floats, ends: Ints, step: int, known: Expectations) -> Itera
     """The rises of noise that beat "as expected", in the steps that end the `lines`."""
     lines, (usual, wavering) = lines[:, -len(ends) - MIN_POINTS :], known.roughness
     rise = roughness(lines[:2], ~np.isnan(lines[OBSERVED] + lines[EXPECTED]), len(ends)) - usual
-    gain = gains(evidence := rise / wavering)
+    gain = gains(evidence := tuning.ROUGHNESS * rise / wavering)
     for entry, row in np.argwhere(evidence > CHANCE).tolist():
         since = int(ends[entry]) - MIN_POINTS * step
         yield row, entry, Alternative(float(gain[entry, row]), "spread", "up", since, True, float(rise[entry, row]))

@@ -20,6 +20,8 @@ SALIENCE, LARGEST = 0.5, 5.5
 FALLS, SUDDEN, SPIKE = 1.5, 1.2, 0.6
 # It is divided by the stretch's length to this power, since a short past has shown few long stretches.
 DOUBT = 0.1
+# A rise of noise, in what the noise usually wavers, is worth this much. With less, it passes for changes of level.
+ROUGHNESS = 1.2
 
 # The lengths of the stretches that are tried, in steps and in ticks.
 RUNGS = (1, 2, 4, 8, 16, 32)
