@@ -29,7 +29,7 @@ from gaws_stream.wire.topics import Topic
 BUFFERED_MESSAGES = 16
 # With so many batches journalled but not yet taken in, the rest wait in Kafka, where they show as lag.
 INBOX_BATCHES = 64
-NAP_SECONDS = 0.15
+NAP_SECONDS, LONGEST_NAP, LOOKS_A_SECOND = 0.15, 0.5, 2000
 
 log = structlog.get_logger()
 
@@ -84,7 +84,7 @@ class Scorer:
             while not self._process.stopping.is_set():
                 self._raise_failure(starting)
                 if not await self._work():
-                    await asyncio.sleep(NAP_SECONDS)
+                    await asyncio.sleep(self._pause_seconds())
         finally:
             self._process.health.ready = False
             self._process.leave_soon()
@@ -131,6 +131,11 @@ class Scorer:
                     busy |= await asyncio.to_thread(self._worker.turn, held)
         self._note_health()
         return busy
+
+    def _pause_seconds(self) -> float:
+        """Even finding that nothing is due costs a look at each fleet in each partition."""
+        parts = sum(len(held.partition.fleets) for held in self._worker.held.values())
+        return min(max(parts / LOOKS_A_SECOND, NAP_SECONDS), LONGEST_NAP)
 
     def _lags(self) -> dict[int, int | None]:
         return {n: self._consumer.lag(TP(self._points, n), held.known_end) for n, held in self._worker.held.items()}

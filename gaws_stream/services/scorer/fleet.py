@@ -9,7 +9,7 @@ import structlog
 from gaws_stream.detector import Snapshot
 from gaws_stream.errors import GawsError
 from gaws_stream.services import metrics
-from gaws_stream.services.scorer.intray import MISSED_TICKS, Intray
+from gaws_stream.services.scorer.intray import MISSED_TICKS, Intray, round_of
 from gaws_stream.services.scorer.journal import FleetPoints
 from gaws_stream.services.scorer.judge import Judge
 from gaws_stream.services.scorer.live import LiveWork
@@ -61,7 +61,7 @@ class FleetWork:
     def absorb(self, points: Points, now: Now) -> None:
         """Points from the journal."""
         review, early = self.live.tracker.review, self._place.settings.close_early
-        if review and len(points) and not early and self._intray.hold(points, review.tick, self.live.followed, now):
+        if review and len(points) and not early and self._intray.hold(points, self._round(), self.live.followed, now):
             self._activity.heard_at = now.steady
         else:
             self.empty_intray(now)
@@ -129,6 +129,9 @@ class FleetWork:
     def _tick(self) -> int:
         return self.live.tracker.review.tick if self.live.tracker.review else self._grid.step
 
+    def _round(self) -> int:
+        return round_of(self._tick(), len(self._place.knowledge.clocks))
+
     def _overdue_at(self, now: Now) -> float:
         """From when the lack of points is more than the pause between two scrapes."""
         return max(self._activity.heard_at, now.sure_since) + max(MISSED_TICKS * self._tick(), TURN_SECONDS)
@@ -140,7 +143,7 @@ class FleetWork:
         waited = inf if self._waiting_since is None else self._waiting_since + self._place.settings.snapshot_wait
         times = [self._activity.changes_at(), self.live.reporter.front.settles_at(), self._reporter.due_at, waited]
         if not self._intray.naps:
-            period = min(self._tick(), TURN_SECONDS)
+            period = min(self._round(), TURN_SECONDS)
             times.append(now.steady + period - now.wall % period)
         return min(times)
 

@@ -1,6 +1,6 @@
 """Live points that can wait. Work costs by the visit to a fleet, not by the point, so fleets are visited seldom."""
 
-from math import inf
+from math import ceil, inf
 
 from gaws_stream.services.scorer.work import Now
 from gaws_stream.streaming.live.arrivals import LATEST_SECONDS
@@ -10,6 +10,13 @@ from gaws_stream.streaming.points import NANOSECONDS, Points
 LONGEST_WAIT = 60
 # A constant fleet is worked through at whole multiples of this, and at once if a key changes or misses so many ticks.
 NAP_SECONDS, MISSED_TICKS = 600, 2
+# Where there are more fleets than this for each second of a tick, several ticks are worked through at once.
+VISITS_A_SECOND = 10
+
+
+def round_of(tick: int, fleets: int) -> int:
+    """The seconds from one working through of a live fleet to the next: whole ticks, the same in every partition."""
+    return tick * max(min(ceil(fleets / VISITS_A_SECOND / tick), LONGEST_WAIT // tick), 1)
 
 
 class Intray:
@@ -30,16 +37,16 @@ class Intray:
     def naps(self) -> bool:
         return self._values is not None
 
-    def hold(self, points: Points, tick: int, followed: int, now: Now) -> bool:
-        """Keeps them if they can wait. The fleet's ticks have been judged until `followed`."""
+    def hold(self, points: Points, period: int, followed: int, now: Now) -> bool:
+        """Keeps them if they can wait for the end of the `period`. The fleet's ticks have been judged until `followed`."""
         times = points.data["time"]
-        oldest, began = int(times[0] if len(times) == 1 else times.min()) // NANOSECONDS, now.wall // tick * tick
+        oldest, began = int(times[0] if len(times) == 1 else times.min()) // NANOSECONDS, now.wall // period * period
         if self.naps and not (oldest >= now.wall - LATEST_SECONDS and self._repeat(points, now)):
             self._end_nap()
         if self.naps:
             until = (now.wall // NAP_SECONDS + 1) * NAP_SECONDS
         elif oldest >= began or (followed >= began and oldest >= now.wall - LATEST_SECONDS):
-            until = min(began + tick, now.wall + LONGEST_WAIT)
+            until = min(began + period, now.wall + LONGEST_WAIT)
         else:
             return False
         self.parts.append(points)
