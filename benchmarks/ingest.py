@@ -21,6 +21,7 @@ from gaws_stream.offline.simulation import seasonal_fleet
 from tests.support.kafka.stream import Stream, eventually
 
 STEPS = 504
+FIRST_PART = re.compile(rb'"sample".*,0]$')
 
 
 def as_json(key: str, seconds: int, value: float) -> str:
@@ -61,9 +62,7 @@ def ours(stream: Stream, keys: int) -> tuple[float, float]:
     # This refit agent sets the clock, so that the windows are computed, but publishes no snapshot to score against.
     stream.start("refit", program=["env", "NEVER_BUILD=1", sys.executable, "-m", "tests.support.kafka.odd_refit"])
     # Each partition sends its sample once its windows are computed.
-    eventually(
-        lambda: len({key for key, _ in stream.read("windows") if re.search(rb"sample.*,0]$", key)}) == 4, pause=1
-    )
+    eventually(lambda: len({key for key, _ in stream.read("windows") if FIRST_PART.search(key)}) == 4, pause=1)
     return router_spent, cpu_seconds(scorer) - scorer_start
 
 

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 from gaws_stream.detector import Method, Windows, build, score
+from gaws_stream.services.scorer import intray
 from gaws_stream.wire.exchange import Routed
 from gaws_stream.wire.topics import Topic
 from tests.services.rig import Rig
@@ -63,7 +64,26 @@ def test_the_pause_between_scrapes_starts_no_rebuild_but_the_end_of_them_does():
     assert {(record["snapshot"], record["stale"]) for record in rig.scores().values()} == {(expected.snapshot, False)}
 
 
-def test_a_fleet_that_stops_sending_is_silent():
+def test_among_many_fleets_ticks_are_worked_through_in_threes_and_give_the_same_events(monkeypatch):
+    def run():
+        rig = Scraped()
+        rig.fleet.values[0, PAST + 11 :] *= 0.1
+        rig.fleet.values[1, PAST + 15 :] = np.nan
+        before = rig.written("moves")
+        rig.run(36)
+        return [(event["key"], event["event"], event["at"]) for event in rig.events()], rig.written("moves") - before
+
+    events, moves = run()
+    monkeypatch.setattr(intray, "VISITS_A_SECOND", 1 / 25)
+    assert [key for key, *_ in events] == list(HOSTS[:2])
+    same, fewer = run()
+    assert same == events
+    assert fewer < 0.75 * moves
+
+
+@pytest.mark.parametrize("visits", [intray.VISITS_A_SECOND, 1 / 25])
+def test_a_fleet_that_stops_sending_is_silent(visits, monkeypatch):
+    monkeypatch.setattr(intray, "VISITS_A_SECOND", visits)
     rig = Scraped()
     rig.run(12, sending=False)
     assert rig.story() == [(None, "opened", "silent")]

@@ -29,6 +29,7 @@ from gaws_stream.wire.topics import Topic
 BUFFERED_MESSAGES = 16
 # With so many batches journalled but not yet taken in, the rest wait in Kafka, where they show as lag.
 INBOX_BATCHES = 64
+# A scorer with nothing to do rests for this long, or up to the longest so as to look at fewer fleets a second.
 NAP_SECONDS, LONGEST_NAP, LOOKS_A_SECOND = 0.15, 0.5, 2000
 
 log = structlog.get_logger()

@@ -10,13 +10,14 @@ from gaws_stream.streaming.points import NANOSECONDS, Points
 LONGEST_WAIT = 60
 # A constant fleet is worked through at whole multiples of this, and at once if a key changes or misses so many ticks.
 NAP_SECONDS, MISSED_TICKS = 600, 2
-# Where there are more fleets than this for each second of a tick, several ticks are worked through at once.
-VISITS_A_SECOND = 10
+# Where there are more fleets than this for each second of a tick, several ticks are worked through at once. A longer
+# round would let scores grow stale.
+VISITS_A_SECOND, LONGEST_ROUND = 10, 30
 
 
 def round_of(tick: int, fleets: int) -> int:
     """The seconds from one working through of a live fleet to the next: whole ticks, the same in every partition."""
-    return tick * max(min(ceil(fleets / VISITS_A_SECOND / tick), LONGEST_WAIT // tick), 1)
+    return tick * max(min(ceil(fleets / VISITS_A_SECOND / tick), LONGEST_ROUND // tick), 1)
 
 
 class Intray:
@@ -38,7 +39,7 @@ class Intray:
         return self._values is not None
 
     def hold(self, points: Points, period: int, followed: int, now: Now) -> bool:
-        """Keeps them if they can wait for the end of the `period`. The fleet's ticks have been judged until `followed`."""
+        """Keeps them if they can wait for the end of the `period`. Ticks have been judged until `followed`."""
         times = points.data["time"]
         oldest, began = int(times[0] if len(times) == 1 else times.min()) // NANOSECONDS, now.wall // period * period
         if self.naps and not (oldest >= now.wall - LATEST_SECONDS and self._repeat(points, now)):
