@@ -82,9 +82,10 @@ def test_a_scorer_rebuilds_and_says_what_kafka_has_lost(fleet, tmp_path):
             eventually(lambda: stream.topic("changelog") not in admin.list_topics(timeout=30).topics)
             stream.gaws("topics", "create")
             assert scorer.process.wait(60) == 1
+            # As that scorer may have written before it noticed.
+            stream.send([b"stray"], "changelog", b'["stray"]')
             scorer = stream.start("scorer")
-            # The last scorer may have written to the new topic, and keeps the partition until its session ends.
-            eventually(lambda: logged(scorer, "the changelog is empty") or logged(scorer, "the changelog has lost"))
+            eventually(lambda: logged(scorer, "the changelog is empty"))
         finally:
             stream.close()
 

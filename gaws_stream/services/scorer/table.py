@@ -20,6 +20,11 @@ _RECORDS_A_READ = 64
 log = structlog.get_logger()
 
 
+def was_held(replica: Replica) -> bool:
+    """By the first thing that a scorer writes. One that outlives its changelog may leave other records in the next."""
+    return any(replica.get(key) is not None for key in (CLAIM_KEY, table_key("layout")))
+
+
 class PartitionTable:
     """Faust restores the table from the changelog; writes are made here.
 

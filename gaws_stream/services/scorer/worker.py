@@ -20,7 +20,7 @@ from gaws_stream.services.scorer.changelog import Changelog
 from gaws_stream.services.scorer.neighbours import Neighbours
 from gaws_stream.services.scorer.partition import Partition
 from gaws_stream.services.scorer.storage import CarefulStore, report_loss
-from gaws_stream.services.scorer.table import PartitionTable
+from gaws_stream.services.scorer.table import PartitionTable, was_held
 from gaws_stream.services.scorer.work import Commit, Now, Place, Work
 from gaws_stream.wire.documents import Name
 from gaws_stream.wire.topics import Topic
@@ -70,7 +70,7 @@ class Worker:
         self.held = {n: held for n, held in self.held.items() if n in numbers and not held.table.written_by_others()}
         for number in numbers - self.held.keys():
             replica = store.replica(number)
-            if read_before[number] and replica.mark().offset < 0:
+            if read_before[number] and not was_held(replica):
                 report_loss("the changelog is empty, though points have been read", number)
             table = PartitionTable(replica, self.changelog(number))
             place = Place(number, self._partitions, table, self._settings, self._knowledge, self._neighbours)
