@@ -3,7 +3,7 @@
     python -m benchmarks.day_one [--metrics 250] [--step 10s --window 1h | --defaults]
 
 Twenty healthy hosts are scraped every 10 s, each sends at its own moment, and two always 40 s late.
-Measuring starts when the services have worked through the history. A score's age is the time since its window's end.
+Measuring starts a minute after the history is worked through. A score's age is the time since its window's end.
 """
 
 import argparse
@@ -24,6 +24,8 @@ from tests.support.kafka.stream import Stream
 HOSTS, LATE_HOSTS, LATE_BY = 20, 2, 40
 # The history counts as worked through once no score is older than this.
 FRESH = 120
+# The first reviews come after the first scores.
+SETTLING = 60
 
 
 def oldest(scores: Scores) -> float:
@@ -57,7 +59,7 @@ def measure(stream: Stream, options: argparse.Namespace) -> None:
     services, scores = stream.run(), Scores(stream)
     series, seconds = options.metrics * HOSTS, 60 * options.minutes
     history, patience = int(parse_duration(options.history)), int(parse_duration(options.patience))
-    with scraping(stream, options.metrics, history, patience + seconds + FRESH):
+    with scraping(stream, options.metrics, history, patience + SETTLING + seconds + FRESH):
 
         def has_caught_up() -> bool:
             if options.defaults:
@@ -68,6 +70,7 @@ def measure(stream: Stream, options: argparse.Namespace) -> None:
         while not (caught_up := has_caught_up()) and time.monotonic() - began < patience:
             time.sleep(5)
         print(f"{'Caught up' if caught_up else 'Still behind'} after {time.monotonic() - began:.0f} s", flush=True)
+        time.sleep(SETTLING)
 
         earlier = {event["id"] for event in stream.events() if event["severity"] == "critical"}
         ages, before, began = [], cpu_seconds(services), time.monotonic()
@@ -93,7 +96,7 @@ def main() -> None:
     parser.add_argument("--defaults", action="store_true", help="The product's own step and window.")
     parser.add_argument("--history", default="1h")
     parser.add_argument("--patience", default="10m", help="How long to wait for the history to be worked through.")
-    parser.add_argument("--minutes", type=int, default=5)
+    parser.add_argument("--minutes", type=int, default=10)
     options = parser.parse_args()
     settings = {} if options.defaults else {"step": options.step, "window": options.window}
     with kafka() as broker, deployment(broker, max_fleets=options.metrics, **settings) as stream:

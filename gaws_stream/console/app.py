@@ -61,7 +61,7 @@ async def _follow(process: Process, state: State) -> None:
         await asyncio.to_thread(Follower, process.settings, *State.TOPICS) as follower,
     ):
         while not process.stopping.is_set():
-            state.learn(await asyncio.to_thread(follower.poll, 0.05))
+            state.learn(await asyncio.to_thread(follower.poll, 0.2))
             state.learn(views.poll(0))
             process.health.beat()
             if follower.caught_up:

@@ -24,7 +24,7 @@ from gaws_stream.wire.packing import pack
 from gaws_stream.wire.topics import Topic
 
 # The scorer pays by the batch, so points are gathered for this long, or until there are this many messages or bytes.
-LINGER = 0.4
+LINGER = 1.0
 MAX_MESSAGES = 100_000
 MAX_BYTES = 16 * 1024 * 1024
 # Few enough that the largest messages still fit in memory.
@@ -44,6 +44,8 @@ class Router:
         settings = process.settings
         self._partitions = process.cluster.require(Topic.POINTS, Topic.REJECTED, Topic.SNAPSHOTS)[Topic.POINTS]
         self._intake = settings.intake()
+        # The pause between two batches must not look like idle input.
+        self._linger = min(LINGER, settings.idle_after / 3)
         self._sender = Sender(settings, waiting=process.health.beat)
         self._consumer = Consumer(
             {
@@ -78,7 +80,7 @@ class Router:
             self._consumer.close()
 
     def _gather(self) -> int:
-        deadline = time.monotonic() + LINGER
+        deadline = time.monotonic() + self._linger
         count = size = 0
         while count < MAX_MESSAGES and size < MAX_BYTES and (left := deadline - time.monotonic()) > 0:
             messages = self._consumer.consume(MESSAGES_A_CALL, left)

@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from itertools import accumulate
+from itertools import accumulate, pairwise, starmap
 from zlib import crc32
 
 import numpy as np
+from numpy.typing import NDArray
 
 from gaws_stream.streaming.points import POINT, Points
 from gaws_stream.wire.chunks import MOST_POINTS, Chunk, from_chunk, to_chunk
@@ -31,17 +32,32 @@ def partition_of(fleet: str, key: str, partitions: int) -> int:
 
 
 def by_partition(fleets: Mapping[str, Points], partitions: int) -> dict[int, dict[str, Points]]:
+    """All fleets in one pass, since a scrape has a point or two for each of hundreds."""
+    names, keys = list(fleets), [key for points in fleets.values() for key in points.keys]
+    data = np.frombuffer(b"".join([points.data.tobytes() for points in fleets.values()]), POINT)
+    firsts = np.cumsum([0, *(len(points.keys) for points in fleets.values())])[:-1]
+    series = np.repeat(firsts, list(map(len, fleets.values()))) + data["row"]
+    # A part is one fleet in one partition. numpy sorts the narrow types in linear time.
+    part = np.array(
+        [
+            n * partitions + partition_of(name, key, partitions)
+            for n, name in enumerate(names)
+            for key in fleets[name].keys
+        ],
+        np.min_scalar_type(len(names) * partitions),
+    )
+    used = np.flatnonzero(np.bincount(series))
+    used = used[np.argsort(part[used], kind="stable")]
+    parts, starts, counts = np.unique(part[used], return_index=True, return_counts=True)
+    row = np.zeros(len(keys), np.uint32)
+    row[used] = np.arange(len(used)) - np.repeat(starts, counts)
+    order = np.argsort(part[series], kind="stable")
+    data, keys = data.take(order), [keys[number] for number in used.tolist()]
+    data["row"] = row[series[order]]
+    of_keys, of_points = _slices(counts), _slices(np.bincount(part[series])[parts])
     split: dict[int, dict[str, Points]] = defaultdict(dict)
-    for fleet, points in fleets.items():
-        homes = [partition_of(fleet, key, partitions) for key in points.keys]
-        # One host's scrape has one key in each of many fleets.
-        if len(homes) == 1 and len(points):
-            split[homes[0]][fleet] = points
-            continue
-        home = np.array(homes, dtype=np.int64)[points.data["row"]]
-        for partition in set(homes):
-            if len(part := points.take(home == partition)):
-                split[partition][fleet] = part
+    for number, its_keys, its_points in zip(parts.tolist(), of_keys, of_points, strict=True):
+        split[number % partitions][names[number // partitions]] = Points(keys[its_keys], data[its_points])
     return split
 
 
@@ -75,6 +91,10 @@ def _in_messages(fleets: Mapping[str, Points], packed: Callable[[Mapping[str, Po
             return
     for half in _halves(fleets):
         yield from _in_messages(half, packed)
+
+
+def _slices(sizes: NDArray[np.intp]) -> Iterator[slice]:
+    return starmap(slice, pairwise([0, *sizes.cumsum().tolist()]))
 
 
 def _columns(points: Points) -> dict[str, Column]:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import count, pairwise
 
 import numpy as np
 
@@ -40,5 +40,6 @@ class Taken:
             return {fleet: Points(list(keys), data) for fleet, keys in rows.items()}
         places = {fleet: place for place, fleet in enumerate(rows)}
         place = np.array([places[series.fleet] for series in numbers])[number]
-        parts = np.split(data.take(np.argsort(place, kind="stable")), np.cumsum(np.bincount(place))[:-1])
+        data, edges = data.take(np.argsort(place, kind="stable")), np.cumsum(np.bincount(place)).tolist()
+        parts = [data[start:stop] for start, stop in pairwise([0, *edges])]
         return {fleet: Points(list(keys), part) for (fleet, keys), part in zip(rows.items(), parts, strict=True)}
