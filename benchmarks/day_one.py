@@ -73,15 +73,16 @@ def measure(stream: Stream, options: argparse.Namespace) -> None:
         time.sleep(SETTLING)
 
         earlier = {event["id"] for event in stream.events() if event["severity"] == "critical"}
-        ages, before, began = [], cpu_seconds(services), time.monotonic()
+        ages, flagged, before, began = [], [], cpu_seconds(services), time.monotonic()
         while time.monotonic() - began < seconds:
             ages.append(oldest(scores))
+            flagged.append(sum(score.anomalous for score in scores.latest().values()))
             time.sleep(2)
         cores = (cpu_seconds(services) - before) / (time.monotonic() - began)
     critical = {event["id"]: event for event in stream.events() if event["severity"] == "critical"}
     kinds = Counter(event["reasons"][0]["kind"] for name, event in critical.items() if name not in earlier)
     statuses = Counter(score.status for score in scores.latest().values())
-    print(f"{options.metrics} fleets, {series:,} series: {dict(statuses)}")
+    print(f"{options.metrics} fleets, {series:,} series: {dict(statuses)}; at most {max(flagged)} anomalous at once")
     print(f"All services: {cores:.3f} cores")
     if not options.defaults:
         print(f"The oldest score: at most {max(ages):.0f} s old")

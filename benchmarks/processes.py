@@ -43,6 +43,7 @@ class Score(msgspec.Struct):
     fleet: str
     status: str
     window_end: datetime
+    anomalous: bool
 
 
 class Scores:

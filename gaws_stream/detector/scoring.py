@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from gaws_stream.detector.arrays import Floats, Ints
+from gaws_stream.detector.arrays import Floats, Ints, Mask
 from gaws_stream.detector.baseline import Frame, ages, frame_of, statuses
 from gaws_stream.detector.explain import Accounts, explain, known_reason, level_reason, silent_reason
 from gaws_stream.detector.features import Embedded, embed, silences
@@ -28,17 +28,26 @@ class _Verdict:
     reasons: tuple[Reason, ...]
 
 
-def score(windows: Windows, snapshot: Snapshot) -> Scores:
-    """Scores any part of a fleet. A row's result depends only on its window, its key and the snapshot."""
-    return score_keeping(windows, snapshot, None)
+def score(windows: Windows, snapshot: Snapshot, lateness: Ints | None = None) -> Scores:
+    """Scores any part of a fleet. A row's result depends only on its window, its key and the snapshot.
+
+    And on its `lateness`, if given: the seconds by which it may run behind its fleet without being silent.
+    """
+    return score_keeping(windows, snapshot, None, lateness)
 
 
-def score_keeping(windows: Windows, snapshot: Snapshot, kept: list[tuple[Ints, Embedded]] | None) -> Scores:
+def score_keeping(
+    windows: Windows, snapshot: Snapshot, kept: list[tuple[Ints, Embedded]] | None, lateness: Ints | None = None
+) -> Scores:
     """`kept` gains the embedded parts, each with its rows."""
     frame = frame_of(windows, snapshot)
     values = frame.cut(windows.values)
     rows = _unweighed(windows, values, frame)
     scorable = np.flatnonzero([row.status == "scored" for row in rows])
+    awaited = np.zeros(len(rows), bool)
+    if lateness is not None:
+        # A counter's step also needs the first reading of the next.
+        awaited = (lateness > 0) & (np.isnan(values)[:, ::-1].argmin(axis=1) <= lateness // windows.step + 1)
     for part in embed(values[scorable], snapshot.families, frame):
         indices = scorable[part.rows]
         if kept is not None:
@@ -46,7 +55,7 @@ def score_keeping(windows: Windows, snapshot: Snapshot, kept: list[tuple[Ints, E
         if snapshot.watch:
             verdicts = _watched(part, snapshot, snapshot.watch, frame)
         else:
-            verdicts = _weighed(part, [windows.keys[index] for index in indices], snapshot, frame)
+            verdicts = _weighed(part, [windows.keys[index] for index in indices], awaited[indices], snapshot, frame)
         for index, verdict in zip(indices, verdicts, strict=True):
             rows[index] = _judged(rows[index], verdict)
     young = np.flatnonzero([row.status == "warming_up" for row in rows])
@@ -86,12 +95,12 @@ def _ready_at(age: int, frame: Frame, window_length: int) -> int:
     return frame.axis.end + frame.axis.step * bisect_left(range(window_length), True, lo=1, key=is_ready)
 
 
-def _weighed(part: Embedded, keys: list[str], snapshot: Snapshot, frame: Frame) -> list[_Verdict]:
+def _weighed(part: Embedded, keys: list[str], awaited: Mask, snapshot: Snapshot, frame: Frame) -> list[_Verdict]:
     members, needed = snapshot.members, -np.log(snapshot.settings.alpha)
     weights = weigh(part.features(snapshot.habits), members)
     silence, silent_from = silences(part.scaled.values, frame)
     excused = {member.key for member in members if "silent" in member.excused}
-    silence[[key in excused for key in keys]] = -np.inf
+    silence[awaited | [key in excused for key in keys]] = -np.inf
     log_scores = weights.log_score - np.logaddexp(0, silence)
     marked = np.where([member.origin == "anomalous" for member in members], weights.odds, -np.inf)
 

@@ -20,7 +20,7 @@ def fill(buffer, windows):
 @pytest.mark.parametrize(("changed", "calls"), [(False, [12]), (True, [12, 4])])
 def test_the_parts_of_a_small_fleet_are_scored_in_one_call_unless_one_changes_meanwhile(changed, calls, monkeypatch):
     snapshot, sizes = build(FLEET, settings=Method(distributions=("log-normal",))), []
-    monkeypatch.setattr(neighbours, "score", lambda part, model: sizes.append(len(part.keys)) or score(part, model))
+    monkeypatch.setattr(neighbours, "score", lambda part, *rest: sizes.append(len(part.keys)) or score(part, *rest))
     together, parts = neighbours.Neighbours(), [FLEET.take(range(number, 12, 3)) for number in range(3)]
     shares = [together.join(number, WindowBuffer(FLEET.fleet, Settings(window="3d").grid())) for number in range(3)]
     for share, part in zip(shares, parts, strict=True):

@@ -74,8 +74,8 @@ def test_a_partition_that_is_behind_does_not_score_steps_that_it_has_yet_to_read
 
 
 def test_a_fleet_whose_scoring_throws_does_not_stop_the_others(outage, monkeypatch):
-    def score_unless_bad(windows, snapshot):
-        return 1 / 0 if windows.fleet == "bad" else score(windows, snapshot)
+    def score_unless_bad(windows, *rest):
+        return 1 / 0 if windows.fleet == "bad" else score(windows, *rest)
 
     monkeypatch.setattr(neighbours, "score", score_unless_bad)
     monkeypatch.setattr(judge, "log", ReturnLogger())

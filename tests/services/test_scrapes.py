@@ -89,6 +89,29 @@ def test_a_fleet_that_stops_sending_is_silent(visits, monkeypatch):
     assert rig.story() == [(None, "opened", "silent")]
 
 
+@pytest.mark.parametrize("ending", ["it stops", "all stop"])
+def test_a_late_key_is_not_scored_as_silent_while_its_points_are_on_their_way(ending):
+    rig, late, behind = Scraped(), len(HOSTS) - 1, 7
+
+    def flagged(scrapes):
+        seen = len(rig.topics[Topic.SCORES])
+        for _ in range(scrapes):
+            rig.run(1, sending=False)
+            now = PAST + int(rig.wall - BEGINS) // EVERY
+            rig.send(points_sent(rig.fleet.take(range(late)), slice(now - 1, now)))
+            rig.send(points_sent(rig.fleet.take([late]), slice(now - behind - 1, now - behind)))
+        return {json.loads(value)["key"] for _, value in rig.topics[Topic.SCORES][seen:] if b'"silent"' in value}
+
+    flagged(12)
+    assert flagged(18) == set()
+    if ending == "it stops":
+        rig.fleet.values[late, PAST + 25 :] = np.nan
+        assert flagged(12) == {HOSTS[late]}
+    else:
+        rig.run(10, sending=False)
+        assert rig.scores()[HOSTS[late]]["reasons"][0]["kind"] == "silent"
+
+
 def test_a_refit_agent_that_is_slow_to_close_ticks_makes_no_fleet_silent():
     rig = Scraped()
     rig.planners.with_news = lambda wall, steady: ([], wall)

@@ -96,6 +96,7 @@ class FleetWork:
                 yield from self._bring_up_to_date(
                     now, renew=not flowing or now.steady - self._filled_at >= LATE_SECONDS
                 )
+                self.judge.allow(self.live.lateness if flowing else None)
                 yield from self._score_if_ready(now)
             if (clock := self._next_clock(now, idle)) and clock != self._clock:
                 yield from self._move_to(clock)

@@ -10,6 +10,7 @@ from gaws_stream.detector import Score, Scores, Snapshot, Windows, score
 from gaws_stream.services import metrics
 from gaws_stream.services.scorer.work import CELLS_A_SLICE, Commit, Outgoing, Place, Work
 from gaws_stream.streaming.buffer import WindowBuffer
+from gaws_stream.streaming.live.arrivals import Lateness
 from gaws_stream.wire.evidence import evidence, no_evidence
 from gaws_stream.wire.records import Evidence, ScoreRecord, score_record
 from gaws_stream.wire.topics import Topic, series_key
@@ -25,6 +26,12 @@ class Judge:
         self._snapshot_id: str | None = None
         self._unscored: dict[str, str] = {}
         self._behind = False
+
+    def allow(self, lateness: Lateness | None) -> None:
+        """None once no more points are on their way. Then a key that was waited for is silent after all."""
+        before, self._share.lateness = self._share.lateness, lateness
+        if lateness is None and before and before.of(self._buffer.rows).any():
+            self._buffer.mark_all_due()
 
     def has_work(self, snapshot: Snapshot | None, *, behind: bool) -> bool:
         """Scores that were marked stale for being `behind` are given again once that is over."""
@@ -44,7 +51,7 @@ class Judge:
 
     def view(self, key: str, snapshot: Snapshot | None) -> tuple[ScoreRecord, Evidence]:
         windows = self._buffer.windows([key])
-        scores = score(windows, snapshot) if snapshot else _unjudged(windows)
+        scores = score(windows, snapshot, self._share.lateness_of(windows)) if snapshot else _unjudged(windows)
         drawn = evidence(windows, snapshot)[0] if snapshot else no_evidence(windows.start, windows.step)
         return self._record(scores, scores.rows[0], snapshot), drawn
 

@@ -35,7 +35,7 @@ class LiveWork:
         self.standings = Standings(self.fleet, place.table)
         self.tracker = Tracker(self.fleet, settings.policy(settings.timezone), self.standings.current)
         self._checkpoint = checkpoints.stored(self.fleet, place.table)
-        self._lateness = Lateness(settings.lateness, self._checkpoint.lateness if self._checkpoint else {})
+        self.lateness = Lateness(settings.lateness, self._checkpoint.lateness if self._checkpoint else {})
         self._notice: ReviewNotice | None = None
         self._call: Call | None = None
         self.closed = self.followed = 0
@@ -53,7 +53,7 @@ class LiveWork:
         if review := self.tracker.review:
             self.reporter.note(now.steady, in_the_past=steps[0] * review.snapshot.step < review.snapshot.end)
             if now.current and steps[0] * review.snapshot.step < self.followed:
-                self._lateness.note(points, before, self.followed, review.tick)
+                self.lateness.note(points, before, self.followed, review.tick)
 
     def oldest_needed(self) -> int | None:
         """The step from which points must be kept; None before the first review."""
@@ -111,7 +111,7 @@ class LiveWork:
             decided += tracker.follow_fleet(start, moves)
         if lane and (first := max(int(lane.at.min()), start)) < end:
             until = np.full(len(lane.at), end)
-            if wait and (allowed := self._lateness.of(lane.rows)).any():
+            if wait and (allowed := self.lateness.of(lane.rows)).any():
                 came = reached(self._buffer.newest(list(lane.rows)), tracker.review)
                 until = np.minimum(np.maximum(came, (self.closed - allowed) // tick * tick), end)
             if (until > lane.at).any():
@@ -141,7 +141,7 @@ class LiveWork:
         yield from self.standings.commit(everything=True)
         self.reporter.begin(notice.review.id, history.copy.observed().tolist(), now)
         self.closed = self.followed = review.start
-        self._checkpoint, lateness = None, self._lateness.renew()
+        self._checkpoint, lateness = None, self.lateness.renew()
         if review.id == notice.review.id:
             yield from checkpoints.store(tracker, self._place.table, lateness, self.reporter.observed)
         history.release(review.cadence.horizon)
