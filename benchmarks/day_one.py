@@ -12,6 +12,7 @@ import time
 from collections import Counter
 from contextlib import AbstractContextManager
 from itertools import product
+from statistics import median
 
 from confluent_kafka import Producer
 
@@ -82,7 +83,7 @@ def measure(stream: Stream, options: argparse.Namespace) -> None:
     critical = {event["id"]: event for event in stream.events() if event["severity"] == "critical"}
     kinds = Counter(event["reasons"][0]["kind"] for name, event in critical.items() if name not in earlier)
     statuses = Counter(score.status for score in scores.latest().values())
-    print(f"{options.metrics} fleets, {series:,} series: {dict(statuses)}; at most {max(flagged)} anomalous at once")
+    print(f"{options.metrics} fleets, {series:,} series: {dict(statuses)}; usually {median(flagged):.0f} anomalous")
     print(f"All services: {cores:.3f} cores")
     if not options.defaults:
         print(f"The oldest score: at most {max(ages):.0f} s old")

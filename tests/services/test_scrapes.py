@@ -89,9 +89,9 @@ def test_a_fleet_that_stops_sending_is_silent(visits, monkeypatch):
     assert rig.story() == [(None, "opened", "silent")]
 
 
-@pytest.mark.parametrize("ending", ["it stops", "all stop"])
-def test_a_late_key_is_not_scored_as_silent_while_its_points_are_on_their_way(ending):
-    rig, late, behind = Scraped(), len(HOSTS) - 1, 7
+@pytest.mark.parametrize(("noise", "ending"), [(0.03, "it stops"), (0.03, "all stop"), (0, "it stops")])
+def test_a_late_key_is_not_scored_as_silent_while_its_points_are_on_their_way(noise, ending):
+    rig, late, behind = Scraped(noise), len(HOSTS) - 1, 7
 
     def flagged(scrapes):
         seen = len(rig.topics[Topic.SCORES])
@@ -103,10 +103,11 @@ def test_a_late_key_is_not_scored_as_silent_while_its_points_are_on_their_way(en
         return {json.loads(value)["key"] for _, value in rig.topics[Topic.SCORES][seen:] if b'"silent"' in value}
 
     flagged(12)
-    assert flagged(18) == set()
+    assert flagged(60) == set()
+    assert rig.knowledge.snapshots["fleet"].snapshot.end >= BEGINS + 590
     if ending == "it stops":
-        rig.fleet.values[late, PAST + 25 :] = np.nan
-        assert flagged(12) == {HOSTS[late]}
+        rig.fleet.values[late, PAST + 67 :] = np.nan
+        assert flagged(18) == {HOSTS[late]}
     else:
         rig.run(10, sending=False)
         assert rig.scores()[HOSTS[late]]["reasons"][0]["kind"] == "silent"

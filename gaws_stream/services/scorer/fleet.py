@@ -70,7 +70,10 @@ class FleetWork:
 
     def empty_intray(self, now: Now) -> None:
         if parts := self._intray.empty(now):
-            self._take_in(Points.join(parts), replace(now, steady=self._activity.heard_at), held=True)
+            points = Points.join(parts)
+            self._take_in(points, replace(now, steady=self._activity.heard_at), held=True)
+            if self._intray.naps and now.current and not now.behind:
+                self.live.lateness.note_lags(points.keys, self.buffer.newest(points.keys), now.wall, self._tick())
 
     def listen(self) -> None:
         if self._revision != (revision := self._place.knowledge.revisions[self.fleet]):
@@ -81,7 +84,9 @@ class FleetWork:
         return now.steady >= self._visit_at or self._intray.is_due(now.wall)
 
     def cycle(self, now: Now) -> Work:
-        if self._intray.is_over(now) or self.live.closed > self._intray.emptied_at:
+        # Other partitions may have moved the fleet's ticks or its clock on.
+        ended = notice.clock.end * self._grid.step if (notice := self._notice()) else 0
+        if self._intray.is_over(now) or max(self.live.closed, ended) > self._intray.emptied_at:
             self.empty_intray(now)
         idle = now.current and self._activity.idle(now.steady)
         backfilling = self._activity.backfilling(now.steady)

@@ -1,7 +1,7 @@
 """How far each key has come, and how late it usually is. Times are epoch seconds, or seconds on a `steady` clock."""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from math import inf
 from typing import Generic, TypeVar
 
@@ -39,6 +39,12 @@ class Lateness:
             np.maximum.at(most, rows[late], closed - seconds[late] // tick * tick + tick)
             for row in np.flatnonzero(most).tolist():
                 self.learnt[points.keys[row]] = max(self.learnt.get(points.keys[row], 0), int(most[row]))
+
+    def note_lags(self, keys: Sequence[str], newest: Ints, wall: float, tick: int) -> None:
+        """For keys that are known to be sending, where no ticks are being closed that their points could miss."""
+        lags = (int(wall) // tick - newest // tick) * tick
+        for row in np.flatnonzero((lags > tick) & (lags <= max(LATEST_TICKS * tick, LATEST_SECONDS))).tolist():
+            self.learnt[keys[row]] = max(self.learnt.get(keys[row], 0), int(lags[row]))
 
     def renew(self) -> dict[str, int]:
         self._older, self.learnt = self.learnt, {}
