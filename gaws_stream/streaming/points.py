@@ -1,10 +1,10 @@
 """Points of one fleet, as columns."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
-from itertools import count
+from itertools import accumulate, count, pairwise, starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,11 @@ _FEW = 16
 # `row` indexes the keys and `time` is in epoch nanoseconds. `source` tells apart the senders that share a key once a
 # label is left out of it (0 where none is): each has its own counter. A NaN `value` only makes the key known.
 POINT = np.dtype([("row", "<u4"), ("time", "<i8"), ("value", "<f8"), ("source", "<u4"), ("kind", "u1")])
+
+
+def slices_of(sizes: Iterable[int]) -> Iterator[slice]:
+    """Where each part lies, once parts of these sizes are laid end to end."""
+    return starmap(slice, pairwise(accumulate(sizes, initial=0)))
 
 
 class PointKind(IntEnum):

@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
-from itertools import accumulate, pairwise, starmap
 from zlib import crc32
 
 import numpy as np
-from numpy.typing import NDArray
 
-from gaws_stream.streaming.points import POINT, Points
+from gaws_stream.streaming.points import POINT, Points, slices_of
 from gaws_stream.wire.chunks import MOST_POINTS, Chunk, from_chunk, to_chunk
 from gaws_stream.wire.packing import MAX_MESSAGE_BYTES, DamagedError, Packed, pack, unpack, version_of
 
@@ -51,10 +49,11 @@ def by_partition(fleets: Mapping[str, Points], partitions: int) -> dict[int, dic
     parts, starts, counts = np.unique(part[used], return_index=True, return_counts=True)
     row = np.zeros(len(keys), np.uint32)
     row[used] = np.arange(len(used)) - np.repeat(starts, counts)
-    order = np.argsort(part[series], kind="stable")
+    part_of_point = part[series]
+    order = np.argsort(part_of_point, kind="stable")
     data, keys = data.take(order), [keys[number] for number in used.tolist()]
     data["row"] = row[series[order]]
-    of_keys, of_points = _slices(counts), _slices(np.bincount(part[series])[parts])
+    of_keys, of_points = slices_of(counts.tolist()), slices_of(np.bincount(part_of_point)[parts].tolist())
     split: dict[int, dict[str, Points]] = defaultdict(dict)
     for number, its_keys, its_points in zip(parts.tolist(), of_keys, of_points, strict=True):
         split[number % partitions][names[number // partitions]] = Points(keys[its_keys], data[its_points])
@@ -93,10 +92,6 @@ def _in_messages(fleets: Mapping[str, Points], packed: Callable[[Mapping[str, Po
         yield from _in_messages(half, packed)
 
 
-def _slices(sizes: NDArray[np.intp]) -> Iterator[slice]:
-    return starmap(slice, pairwise([0, *sizes.cumsum().tolist()]))
-
-
 def _columns(points: Points) -> dict[str, Column]:
     data, shape = points.data, (len(points),)
     return {name: (kind, shape, data[name].tobytes()) for name, kind in _TYPES.items()}
@@ -116,8 +111,8 @@ def _points(batch: Batch) -> dict[str, Points]:
         raise DamagedError(f"a Batch is damaged: its columns do not match ({error})") from None
     if (data["row"] >= np.repeat([len(keys) for keys, _ in parts], sizes)).any():
         raise DamagedError("a Batch is damaged: a point has no key")
-    places = zip(batch.fleets.items(), sizes, accumulate(sizes), strict=True)
-    return {fleet: Points(keys, data[end - size : end]) for (fleet, (keys, _)), size, end in places}
+    places = zip(batch.fleets.items(), slices_of(sizes), strict=True)
+    return {fleet: Points(keys, data[place]) for (fleet, (keys, _)), place in places}
 
 
 def _halves(fleets: Mapping[str, Points]) -> list[dict[str, Points]]:

@@ -22,6 +22,10 @@ def reached(newest: Ints, review: Review) -> Ints:
     return (newest + max(int(min(review.pace, review.tick)), 1)) // review.tick * review.tick
 
 
+def _latest(tick: int) -> int:
+    return max(LATEST_TICKS * tick, LATEST_SECONDS)
+
+
 class Lateness:
     """What is learnt between two reviews holds until the second after them."""
 
@@ -32,8 +36,7 @@ class Lateness:
     def note(self, points: Points, before: Ints, closed: int, tick: int) -> None:
         """Each key's newest point was of the second `before`, and its fleet has `closed` its ticks until then."""
         rows, seconds = points.data["row"], points.data["time"] // NANOSECONDS
-        limit = max(LATEST_TICKS * tick, LATEST_SECONDS)
-        late = (seconds < closed) & (seconds >= closed - limit - tick) & (seconds > before[rows])
+        late = (seconds < closed) & (seconds >= closed - _latest(tick) - tick) & (seconds > before[rows])
         if late.any():
             most = np.zeros(len(before), np.int64)
             np.maximum.at(most, rows[late], closed - seconds[late] // tick * tick + tick)
@@ -43,7 +46,7 @@ class Lateness:
     def note_lags(self, keys: Sequence[str], newest: Ints, wall: float, tick: int) -> None:
         """For keys that are known to be sending, where no ticks are being closed that their points could miss."""
         lags = (int(wall) // tick - newest // tick) * tick
-        for row in np.flatnonzero((lags > tick) & (lags <= max(LATEST_TICKS * tick, LATEST_SECONDS))).tolist():
+        for row in np.flatnonzero((lags > tick) & (lags <= _latest(tick))).tolist():
             self.learnt[keys[row]] = max(self.learnt.get(keys[row], 0), int(lags[row]))
 
     def renew(self) -> dict[str, int]:

@@ -2,11 +2,11 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from itertools import count
 
 import numpy as np
 
-from gaws_stream.streaming.points import POINT, Points
+from gaws_stream.streaming.points import POINT, Points, slices_of
 from gaws_stream.wire.intake.roster import Fleet
 from gaws_stream.wire.intake.series import Series
 
@@ -40,6 +40,6 @@ class Taken:
             return {fleet: Points(list(keys), data) for fleet, keys in rows.items()}
         places = {fleet: place for place, fleet in enumerate(rows)}
         place = np.array([places[series.fleet] for series in numbers])[number]
-        data, edges = data.take(np.argsort(place, kind="stable")), np.cumsum(np.bincount(place)).tolist()
-        parts = [data[start:stop] for start, stop in pairwise([0, *edges])]
+        data = data.take(np.argsort(place, kind="stable"))
+        parts = [data[part] for part in slices_of(np.bincount(place).tolist())]
         return {fleet: Points(list(keys), part) for (fleet, keys), part in zip(rows.items(), parts, strict=True)}
